@@ -1,0 +1,27 @@
+"""Array types, and the few array helpers that several stages share."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Ints = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+
+EPS = float(np.finfo(float).eps)
+
+
+def expand_ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:
+    """Every pair (i, j) with first[i] <= j < stop[i], as two arrays ordered by i, then j."""
+    counts = np.maximum(stop - first, 0)
+    owner = np.repeat(np.arange(counts.size), counts)
+    return owner, np.arange(owner.size) + (first - counts.cumsum() + counts)[owner]
+
+
+def hermite(
+    fraction: Floats | Complexes, y0: Complexes, y1: Complexes, rise0: Complexes, rise1: Complexes
+) -> Complexes:
+    """The cubic from y0 to y1 whose end slopes, times the interval, are rise0 and rise1."""
+    chord = y1 - y0
+    bend = (1 - fraction) * (rise0 - chord) - fraction * (rise1 - chord)
+    return np.asarray(y0 + fraction * (chord + (1 - fraction) * bend), dtype=np.complex128)

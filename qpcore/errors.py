@@ -1,0 +1,41 @@
+"""The errors that qpcore raises."""
+
+
+class InputError(ValueError):
+    """The input is not a problem that qpcore can solve; the message names the cause.
+
+    `field` is the argument at fault, and `position` the offset into its text, where known.
+    """
+
+    def __init__(
+        self, message: str, *, field: str | None = None, position: int | None = None
+    ) -> None:
+        super().__init__(message)
+        self.field = field
+        self.position = position
+
+
+class LimitError(InputError):
+    """The problem is too large.
+
+    `suggestions` maps argument names to values. Any one of them, used alone, makes it fit.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        *,
+        field: str | None = None,
+        position: int | None = None,
+        suggestions: dict[str, float] | None = None,
+    ) -> None:
+        super().__init__(message, field=field, position=position)
+        self.suggestions = suggestions or {}
+
+
+class TraceError(RuntimeError):
+    """A result could not be confirmed. `parameter` is the delay or gain where it failed."""
+
+    def __init__(self, message: str, *, parameter: float | None = None) -> None:
+        super().__init__(message)
+        self.parameter = parameter
