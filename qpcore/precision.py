@@ -1,0 +1,26 @@
+"""Work in ball arithmetic, for the few places where doubles are not enough."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+from flint import ctx, fmpq_poly
+
+from qpcore.arrays import Complexes
+
+# FLINT keeps one precision for the whole process, so threads take turns.
+_turn = threading.RLock()
+
+
+@contextmanager
+def high_precision(bits: int = 256) -> Iterator[None]:
+    with _turn, ctx.workprec(bits):
+        yield
+
+
+def polynomial_roots(polynomial: fmpq_poly) -> Complexes:
+    """Every root, repeated by multiplicity, right to the last digit whatever its conditioning."""
+    with high_precision(64):
+        roots = [complex(root) for root, count in polynomial.complex_roots() for _ in range(count)]
+    return np.array(roots, dtype=np.complex128)
