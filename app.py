@@ -1,0 +1,27 @@
+"""The page as a Dash app. `server` is its WSGI application, and `python app.py` serves it."""
+
+if __name__ == "__main__":
+    # The command sets the process up before NumPy loads, then imports this file as `app`.
+    from delaylocus._command import main
+
+    main()
+    raise SystemExit
+
+from pathlib import Path
+
+import callbacks
+import layouts
+from serving.settings import read_settings
+from serving.site import build_site
+
+settings = read_settings()
+app = build_site(
+    settings,
+    layout=layouts.build_layout(),
+    register=callbacks.register,
+    assets=Path(__file__).resolve().parent / "assets",
+    index_string=layouts.INDEX_STRING,
+    title="delaylocus",
+    update_title=None,
+)
+server = app.server

@@ -1,0 +1,3 @@
+from delaylocus._command import main
+
+main()
