@@ -20,7 +20,7 @@ from serving.settings import read_settings
 T = TypeVar("T")
 
 # These lead to the whole program, and are not freed with a result.
-_SHARED = (type, ModuleType, FunctionType, BuiltinFunctionType)
+_SHARED = (type, ModuleType, BuiltinFunctionType)
 
 
 class Cache:
@@ -83,6 +83,8 @@ def _weigh(*roots: object) -> int:
         )
         if isinstance(item, np.ndarray):
             pending.append(item.base)
+        elif isinstance(item, FunctionType):
+            pending += [item.__closure__, item.__defaults__]
         elif isinstance(item, fmpq_poly):
             total += item.length() * (8 + item.numer().height_bits() // 8)
         else:

@@ -88,7 +88,7 @@ def _load(read: Callable[[], Any], encoding: str | None) -> tuple[bytes, str | N
     }
     with make_response(read()) as source:
         source.direct_passthrough = False
-        body = _compress(source.get_data(), encoding, level=9)
+        body = _compress(source.get_data(), encoding, level=6)
     environ.update(conditions)
     return body, source.content_type, generate_etag(body)
 

@@ -9,7 +9,7 @@ import threading
 import webbrowser
 from wsgiref.types import WSGIApplication
 
-from waitress import create_server
+from waitress.server import create_server
 
 from serving.settings import Settings
 

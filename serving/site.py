@@ -71,7 +71,7 @@ def _check_callback(app: Dash) -> None:
 
 
 def _plain_error(error: HTTPException) -> Response:
-    return Response(f"{error.name}: {error.description}\n", error.code, mimetype="text/plain")
+    return Response(f"{error.description}\n", error.code, mimetype="text/plain")
 
 
 def _timed(application: WSGIApplication, seconds: float) -> WSGIApplication:
