@@ -1,7 +1,8 @@
-"""Start the image's server on loopback, for tests and for the class benchmark."""
+"""Start the servers on loopback, for tests and for the class benchmark."""
 
 import contextlib
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -66,3 +67,13 @@ def gunicorn(app="app:server", **environment):
         with contextlib.suppress(psutil.NoSuchProcess):
             process.terminate()
         process.wait(30)
+
+
+@contextlib.contextmanager
+def command(*arguments, **options):
+    """Start a `delaylocus` command; gives its process and the address that it prints."""
+    with subprocess.Popen(arguments, stdout=subprocess.PIPE, text=True, **options) as process:
+        try:
+            yield process, re.search(r"http://\S+", process.stdout.readline())[0]
+        finally:
+            process.terminate()
