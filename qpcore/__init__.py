@@ -1,11 +1,30 @@
 """Find every zero of a quasi-polynomial in a region, and follow it as the delay grows."""
 
+from qpcore.analysis.abscissa import abscissa
+from qpcore.analysis.stability import d_stability, gain_stability, stability
 from qpcore.errors import InputError, LimitError, TraceError
+from qpcore.locus import Locus
+from qpcore.regions import Circle, Curve, Ellipse
+from qpcore.inputs import from_loop, from_state_space, parse
 from qpcore.system import QuasiPolynomial
+from qpcore.tracer import trace, trace_gain
 
 __all__ = [
+    "Circle",
+    "Curve",
+    "Ellipse",
     "InputError",
     "LimitError",
+    "Locus",
     "QuasiPolynomial",
     "TraceError",
+    "from_loop",
+    "from_state_space",
+    "parse",
+    "abscissa",
+    "d_stability",
+    "gain_stability",
+    "stability",
+    "trace",
+    "trace_gain",
 ]

@@ -2,6 +2,6 @@
 
 from qpcore.text.systems import parameter_names, read_polynomial
 from qpcore.text.typeset import mathml
-from qpcore.text.values import read_number
+from qpcore.text.values import read_number, read_points
 
-__all__ = ["mathml", "parameter_names", "read_number", "read_polynomial"]
+__all__ = ["mathml", "parameter_names", "read_number", "read_points", "read_polynomial"]
