@@ -1,6 +1,9 @@
 """Find every zero of a quasi-polynomial in a region, and follow it as the delay grows."""
 
 from qpcore.analysis.abscissa import abscissa
+from qpcore.analysis.chart import stability_chart
+from qpcore.analysis.pade import pade
+from qpcore.analysis.response import time_response
 from qpcore.analysis.stability import d_stability, gain_stability, stability
 from qpcore.errors import InputError, LimitError, TraceError
 from qpcore.locus import Locus
@@ -24,7 +27,10 @@ __all__ = [
     "abscissa",
     "d_stability",
     "gain_stability",
+    "pade",
     "stability",
+    "stability_chart",
+    "time_response",
     "trace",
     "trace_gain",
 ]

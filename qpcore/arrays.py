@@ -25,3 +25,16 @@ def hermite(
     chord = y1 - y0
     bend = (1 - fraction) * (rise0 - chord) - fraction * (rise1 - chord)
     return np.asarray(y0 + fraction * (chord + (1 - fraction) * bend), dtype=np.complex128)
+
+
+def subdivide(low: Floats, high: Floats, pieces: Ints) -> tuple[Ints, Floats]:
+    """The points that cut each interval into equal pieces, and the interval of each."""
+    owner, index = expand_ranges(np.ones_like(pieces), pieces)
+    return owner, low[owner] + (high - low)[owner] * (index / pieces[owner])
+
+
+def nearest_gaps(points: Complexes) -> Floats:
+    """The distance from each of a few points to the nearest other; inf for a lone point."""
+    gaps = np.abs(points[:, None] - points)
+    np.fill_diagonal(gaps, np.inf)
+    return np.asarray(gaps.min(axis=1, initial=np.inf))

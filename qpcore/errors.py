@@ -18,7 +18,8 @@ class InputError(ValueError):
 class LimitError(InputError):
     """The problem is too large.
 
-    `suggestions` maps argument names to values. Any one of them, used alone, makes it fit.
+    `suggestions` maps argument names to values. Any one of them, used alone, makes it fit,
+    unless `together` is set: then all of them are needed.
     """
 
     def __init__(
@@ -28,9 +29,11 @@ class LimitError(InputError):
         field: str | None = None,
         position: int | None = None,
         suggestions: dict[str, float] | None = None,
+        together: bool = False,
     ) -> None:
         super().__init__(message, field=field, position=position)
         self.suggestions = suggestions or {}
+        self.together = together
 
 
 class TraceError(RuntimeError):

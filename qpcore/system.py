@@ -4,7 +4,7 @@ import math
 import numbers
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from flint import fmpq, fmpq_poly
@@ -12,6 +12,9 @@ from numpy.typing import ArrayLike
 
 from qpcore.arrays import Floats
 from qpcore.errors import InputError, LimitError
+
+if TYPE_CHECKING:
+    from qpcore.equation.factors import Factors
 
 MAX_DEGREE = 100
 MAX_MULTIPLE = 100
@@ -48,6 +51,7 @@ class QuasiPolynomial:
         self._exact = tuple(terms)
         self._terms = tuple(_rounded(term, term_name(k)) for k, term in enumerate(terms))
         self._delay = delay
+        self._factors: Factors | None = None
 
     @property
     def terms(self) -> tuple[Floats, ...]:

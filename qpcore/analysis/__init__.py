@@ -1,0 +1,1 @@
+"""Questions about stability and response, answered from crossings and zeros."""

@@ -1,0 +1,76 @@
+"""Crossings of the imaginary axis at every delay: each frequency recurs with period 2π/ω."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from qpcore.arrays import Floats, Ints, expand_ranges
+from qpcore.crossings.brackets import boundary_roots
+from qpcore.crossings.candidates import TURN, candidates
+from qpcore.crossings.find import Crossings, merged
+from qpcore.crossings.sheets import sample_sheets
+from qpcore.equation.bounds import zero_free_radius
+from qpcore.equation.sweeps import Sweep
+from qpcore.errors import LimitError
+from qpcore.regions import HalfPlane
+
+AXIS = HalfPlane(0.0)
+# A crossing whose phase is this close to a whole turn is there with no delay.
+_NO_PHASE = 1e-12
+
+
+class AxisCrossings(NamedTuple):
+    frequency: Floats
+    first: Floats
+    """The first positive delay of each; at frequency 0, the only one."""
+    direction: Ints
+
+    def count(self, end: float) -> Floats:
+        """How often each occurs up to `end`."""
+        later = np.floor((end * (1 + 1e-13) - self.first) * self.frequency / TURN)
+        return np.where(self.first <= end * (1 + 1e-13), later + 1, 0)
+
+    def until(self, end: float) -> Crossings:
+        counts = self.count(end).astype(np.intp)
+        which, turn = expand_ranges(np.zeros_like(counts), counts)
+        frequency = self.frequency[which]
+        delay = self.first[which] + TURN * turn / np.where(frequency > 0, frequency, 1)
+        s = np.asarray(1j * frequency, dtype=np.complex128)
+        return merged([Crossings(np.minimum(delay, end), s, self.direction[which])])
+
+    def next_after(self, delay: float) -> float:
+        periodic = self.frequency > 0
+        later = self.first + np.where(periodic, self.count(delay) * TURN / self.frequency, 0)
+        return float(later[later > delay].min(initial=math.inf))
+
+    def unstable_beyond(self) -> float:
+        """A delay past which entries stay ahead of exits for good; inf if they never do."""
+        rate = float((self.direction * self.frequency).sum())
+        if rate <= 0:
+            return math.inf
+        # Each frequency has occurred within one of (h - first)·ω/2π times.
+        head_start = float((self.direction * self.frequency * self.first).sum())
+        settled = (head_start + TURN * float((self.direction < 0).sum())) / rate
+        return 1.01 * max(settled, float(self.first[self.direction != 0].max()))
+
+
+def axis_crossings(sweeps: Sequence[Sweep]) -> AxisCrossings:
+    none = AxisCrossings(np.empty(0), np.empty(0), np.empty(0, dtype=np.intp))
+    parts = [_of_one_factor(sweep) for sweep in sweeps]
+    return AxisCrossings(*map(np.concatenate, zip(none, *parts, strict=True)))  # type: ignore[arg-type]
+
+
+def _of_one_factor(sweep: Sweep) -> AxisCrossings:
+    height = zero_free_radius(sweep, 0.0)
+    if math.isinf(height):
+        raise LimitError("Zeros cross the imaginary axis at frequencies too high to compute.")
+    sheets = sample_sheets(sweep.terms, AXIS, height, sweep.small_scale)
+    roots, direction = boundary_roots(sweep, sheets, candidates(sweep, sheets, any_phase=True))
+    frequency, phase = roots.s.imag, np.mod(-roots.log.imag, TURN)
+    phase[phase < _NO_PHASE] += TURN
+    through_origin = sweep.parameter(roots.s, roots.log, roots.log_slope)
+    first = np.where(frequency > 0, phase / frequency, through_origin)
+    real = np.isfinite(first) & (first > 0) & ((frequency > 0) | (sweep.origin_zeros > 0))
+    return AxisCrossings(frequency[real], first[real], direction[real])

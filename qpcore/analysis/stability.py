@@ -1,0 +1,128 @@
+"""Stable intervals of the delay or the gain, from the exact crossings of the imaginary axis."""
+
+import math
+
+import numpy as np
+
+from qpcore.analysis.axis import AXIS, AxisCrossings, axis_crossings
+from qpcore.analysis.report import DelayReport, StabilityReport
+from qpcore.analysis.timeline import MOST_CROSSINGS, Timeline, build_timeline, swept_timeline
+from qpcore.arguments import not_negative, positive, real_number, require_system
+from qpcore.crossings.find import Crossings, merged
+from qpcore.equation.factors import factorize
+from qpcore.equation.sweeps import DelaySweep, GainSweep
+from qpcore.errors import InputError, LimitError
+from qpcore.regions import Curve, HalfPlane, Region
+from qpcore.system import QuasiPolynomial
+
+# Events are only sorted and summed here, so more are affordable than can be listed.
+_MOST_EVENTS = 20 * MOST_CROSSINGS
+
+
+@np.errstate(all="ignore")
+def stability(system: QuasiPolynomial, *, h_max: float) -> DelayReport:
+    """Every interval of delay up to h_max in which all zeros have Re s < 0, and the margin."""
+    require_system(system)
+    end = positive(h_max, "h_max")
+    factors = factorize(system)
+    sweeps = [DelaySweep(terms, 0.0, end) for terms in factors.moving]
+    if any(sweep.chain_margin(0.0) <= 0 for sweep in sweeps):
+        none = np.empty(0, dtype=np.intp)
+        timeline = Timeline(np.array([0.0, math.inf]), np.ones(1, dtype=np.intp), none, False)
+        return DelayReport(system, end, timeline, lambda: merged([]), final=True, neutral=True)
+
+    axis = axis_crossings(sweeps)
+    horizon = axis.unstable_beyond()
+    # Look past the range where that is cheap, so that "never" and "always" can be said.
+    final = bool(axis.count(horizon).sum() <= MOST_CROSSINGS) if horizon < math.inf else False
+    if not final:
+        horizon = min(horizon, axis.next_after(end))
+        final = horizon == axis.unstable_beyond()
+    last = horizon if horizon < math.inf else max(end, float(axis.first.max(initial=0)))
+    timeline = build_timeline(factors, sweeps, AXIS, _listed(axis, last, _MOST_EVENTS), horizon)
+    touches_only = not axis.direction[axis.frequency > 0].any()
+    return DelayReport(
+        system,
+        end,
+        timeline,
+        lambda: _listed(axis, end, MOST_CROSSINGS),
+        final=final or (touches_only and bool(timeline.pinned or timeline.counts.min() > 0)),
+    )
+
+
+def _listed(axis: AxisCrossings, end: float, limit: int) -> Crossings:
+    count = float(axis.count(end).sum())
+    if count > limit:
+        shorter = float(f"{0.5 * end * limit / count:.2g}")
+        raise LimitError(
+            f"Zeros meet the imaginary axis more than {limit:,} times in this range. "
+            f"It fits with h_max = {shorter:g}.",
+            field="h_max",
+            suggestions={"h_max": shorter},
+        )
+    return axis.until(end)
+
+
+@np.errstate(all="ignore")
+def gain_stability(system: QuasiPolynomial, *, h: float, k_max: float) -> StabilityReport:
+    """Every interval of gain up to k_max in which a + k·b·e^{-hs} is stable, at a fixed delay."""
+    require_system(system)
+    delay, end = not_negative(h, "h"), positive(k_max, "k_max")
+    factors = factorize(system)
+    sweeps = [GainSweep(terms, 0.0, end, delay) for terms in factors.moving]
+    if not delay and any(sweep.chain_margin(0.0) <= 0 for sweep in sweeps):
+        raise LimitError(
+            "In this range of gain the leading terms cancel, and a zero passes through infinity.",
+            field="k_max",
+        )
+    timeline, crossings = swept_timeline(factors, sweeps, AXIS, end)
+
+    def listed() -> Crossings:
+        if timeline.edges[-1] < end and all(sweep.chain_margin(0.0) > 0 for sweep in sweeps):
+            raise LimitError(
+                f"Zeros cross the imaginary axis more than {MOST_CROSSINGS:,} times in this range.",
+                field="k_max",
+            )
+        return crossings.take(crossings.parameter > 0)
+
+    return StabilityReport(system, end, timeline, listed, h=delay)
+
+
+@np.errstate(all="ignore")
+def d_stability(
+    system: QuasiPolynomial,
+    *,
+    h_max: float,
+    decay: float = 0.0,
+    damping: float = 0.0,
+    sigma0: float | None = None,
+) -> list[tuple[float, float]]:
+    """The open intervals of delay, up to h_max, that meet a requirement on the zeros.
+
+    Every zero has Re s < -decay, and every zero right of sigma0 has a damping ratio above
+    `damping`. Far up a chain the damping always tends to 0, so that part needs the boundary.
+    """
+    require_system(system)
+    end, rate = positive(h_max, "h_max"), not_negative(decay, "decay")
+    ratio = not_negative(damping, "damping")
+    if ratio >= 1:
+        raise InputError(f"damping must be below 1, not {ratio:g}.", field="damping")
+    if ratio and sigma0 is None:
+        raise InputError("A damping ratio needs sigma0, to say which zeros count.", field="sigma0")
+    boundary = -rate if sigma0 is None else real_number(sigma0, "sigma0")
+    region = _forbidden(rate, ratio, boundary)
+    factors = factorize(system)
+    sweeps = [DelaySweep(terms, 0.0, end) for terms in factors.moving]
+    if any(sweep.chain_margin(0.0) <= 0 for sweep in sweeps):
+        return []
+    if region == AXIS:
+        return stability(system, h_max=end).stable_intervals
+    return swept_timeline(factors, sweeps, region, end)[0].clear_intervals()
+
+
+def _forbidden(decay: float, damping: float, sigma0: float) -> Region:
+    """The region in which a zero breaks the requirement."""
+    if not damping or sigma0 >= -decay:
+        return HalfPlane(-decay)
+    ray = complex(-1, math.sqrt(1 - damping**2) / damping)
+    return Curve([decay * ray, -sigma0 * ray])

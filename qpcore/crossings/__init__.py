@@ -1,0 +1,1 @@
+"""Find where, and in which direction, zeros cross the boundary of the region."""

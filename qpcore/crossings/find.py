@@ -1,0 +1,91 @@
+"""The crossings of one sweep through one boundary."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from qpcore.arrays import Complexes, Floats, Ints, Mask
+from qpcore.crossings.brackets import boundary_roots
+from qpcore.crossings.candidates import candidates, estimate_crossings, estimate_zeros
+from qpcore.crossings.sheets import sample_sheets
+from qpcore.equation.bounds import overflows, zero_free_radius
+from qpcore.equation.sweeps import Sweep
+from qpcore.regions import Region
+
+# A crossing within this many rounding errors of an end of the range is at that end.
+_AT_START = 1e3
+_AT_END = 8
+
+
+@dataclass(frozen=True)
+class Crossing:
+    """A zero on the boundary. `direction` is +1 as it enters, -1 as it leaves, 0 for a touch."""
+
+    parameter: float
+    s: complex
+    direction: int
+
+
+class Crossings(NamedTuple):
+    parameter: Floats
+    s: Complexes
+    direction: Ints
+
+    def take(self, index: Ints | Mask) -> "Crossings":
+        return Crossings(self.parameter[index], self.s[index], self.direction[index])
+
+    @property
+    def change(self) -> Ints:
+        """How the number of zeros in the region changes, conjugates included."""
+        return self.direction * np.where(self.s.imag == 0, 1, 2)
+
+    def listed(self) -> tuple[Crossing, ...]:
+        return tuple(map(Crossing, *(field.tolist() for field in self)))
+
+
+def merged(parts: list[Crossings]) -> Crossings:
+    none = Crossings(np.empty(0), np.empty(0, dtype=np.complex128), np.empty(0, dtype=np.intp))
+    every = Crossings(*map(np.concatenate, zip(none, *parts, strict=True)))  # type: ignore[arg-type]
+    return every.take(np.lexsort((every.s.imag, every.parameter)))
+
+
+class Unbounded(Exception):
+    """The region holds infinitely many zeros, or more than floating point can reach."""
+
+
+class Survey:
+    """The boundary, sampled: enough to estimate the work, and then to find the crossings."""
+
+    def __init__(self, sweep: Sweep, region: Region, fineness: float = 1.0) -> None:
+        sigma = region._leftmost
+        height = 0.0 if region._bounded else zero_free_radius(sweep, sigma)
+        if overflows(sweep, sigma) or not np.isfinite(height):
+            raise Unbounded
+        self.sweep, self.region = sweep, region
+        self.sheets = sample_sheets(sweep.terms, region, height, sweep.small_scale, fineness)
+        self.candidates = candidates(sweep, self.sheets)
+
+    def chain_zeros(self) -> float:
+        return estimate_zeros(self.sweep, self.sheets)
+
+    def crossing_count(self) -> float:
+        tried = float((self.candidates.last - self.candidates.first + 1).sum())
+        if tried < 50:
+            return tried
+        # Candidates that turn out not to cross still take memory.
+        return max(estimate_crossings(self.sweep, self.sheets, self.candidates), tried / 100)
+
+    @cached_property
+    def crossings(self) -> Crossings:
+        """In order. Those at the start of the range have exactly that parameter."""
+        sweep = self.sweep
+        roots, direction = boundary_roots(sweep, self.sheets, self.candidates)
+        s, p = roots.s, sweep.parameter(roots.s, roots.log, roots.log_slope)
+        nearest = np.clip(p, sweep.start, sweep.end)
+        blur = sweep.noise(s, nearest) / np.abs(sweep.evaluate(s, nearest).f_p)
+        blur = np.fmin(blur, 1e-9 * sweep.resolution(s, np.full(p.shape, sweep.end)))
+        p = np.where(np.abs(p - sweep.end) <= _AT_END * blur, sweep.end, p)
+        p = np.where(np.abs(p - sweep.start) <= _AT_START * blur, sweep.start, p)
+        return merged([Crossings(p, s, direction).take((sweep.start <= p) & (p <= sweep.end))])

@@ -1,0 +1,187 @@
+"""The solutions z of P(s, z) = 0 along the boundary, as continuous logarithms.
+
+With one delayed term there is one such sheet, z = -a/b. A boundary point is a zero of f when
+e^{-hs} lands on a sheet, so everything about crossings follows from ln z.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask, hermite, subdivide
+from qpcore.deadline import check_time
+from qpcore.equation.sweeps import combine
+from qpcore.equation.terms import Terms
+from qpcore.errors import TraceError
+from qpcore.regions import Region
+
+# A cell spans at most this fraction of its distance to a singularity of ln z.
+CELL_FRACTION = 0.25
+_SHORTEST_CELL = 1e-13
+_MOST_ROUNDS = 60
+_MOST_NODES = 200_000
+
+
+class Sample(NamedTuple):
+    """ln z, its derivative in s, and its rounding error."""
+
+    log: Complexes
+    slope: Complexes
+    noise: Floats
+
+
+@dataclass(frozen=True)
+class Sheets:
+    terms: Terms
+    region: Region
+    t: Floats
+    s: Complexes
+    nodes: Sample
+    """Arrays of shape (sheets, nodes)."""
+    whole: Mask
+    """Shape (sheets, cells); false where a root of a term lies on the boundary itself."""
+
+    def at(self, sheet: Ints, t: Floats) -> tuple[Complexes, Sample]:
+        """The boundary points s(t), and the given sheets there."""
+        s = self.region._point(t)
+        cell = np.clip(np.searchsorted(self.t, t) - 1, 0, self.t.size - 2)
+        chord = self.s[cell + 1] - self.s[cell]
+        log, slope = self.nodes.log, self.nodes.slope
+        guess = hermite(
+            (s - self.s[cell]) / chord,
+            log[sheet, cell],
+            log[sheet, cell + 1],
+            slope[sheet, cell] * chord,
+            slope[sheet, cell + 1] * chord,
+        )
+        z = 1 / self.terms.multipliers(s)[0] if self.terms.order == 1 else np.exp(guess)
+        sample = _sample(self.terms, s, z)
+        return s, sample._replace(log=sample.log + _turns_to(guess, sample.log))
+
+
+def sample_sheets(
+    terms: Terms, region: Region, height: float, small_scale: float, fineness: float = 1.0
+) -> Sheets:
+    """Sample the sheets up to `height`, finely enough for a cubic to follow each cell."""
+    t = _grid(terms, region, height, small_scale, CELL_FRACTION / fineness)
+    nodes = _all_sheets(terms, region._point(t))
+    for _ in range(_MOST_ROUNDS):
+        check_time()
+        s = region._point(t)
+        successor, unresolved = _continuations(s, nodes, 0.1 / fineness)
+        split = unresolved.any(axis=0) & ~_too_short(s, small_scale)
+        if not split.any():
+            return _joined(terms, region, t, nodes, successor)
+        if t.size > _MOST_NODES:
+            break
+        added = subdivide(t[:-1][split], t[1:][split], np.full(split.sum(), 3))[1]
+        order = np.argsort(np.concatenate([t, added]))
+        extra = _all_sheets(terms, region._point(added))
+        t = np.concatenate([t, added])[order]
+        nodes = Sample(*(np.hstack(pair)[:, order] for pair in zip(nodes, extra, strict=True)))
+    raise TraceError(
+        "Two factors of f are too nearly equal to be told apart. If they are meant to be equal, "
+        "give f as text in factored form, or give the matrices."
+    )
+
+
+def _grid(
+    terms: Terms, region: Region, height: float, small_scale: float, fraction: float
+) -> Floats:
+    """Cells graded towards the roots of the first and last terms, where ln z is singular."""
+    singular = np.concatenate([terms.poles, terms.present[-1].roots])
+    t = region._knots(height)
+    if not region._bounded:
+        # Starting from a geometric grid saves most rounds of splitting.
+        lowest = np.abs(singular - region._point(t[:1])).min(initial=height)
+        lowest = max(lowest, _SHORTEST_CELL * small_scale) * fraction
+        count = max(math.ceil(math.log(height / lowest) / (0.8 * fraction)), 4)
+        t = np.union1d(t, height * np.exp(-0.8 * fraction * np.arange(1, count + 1)))
+    for _ in range(_MOST_ROUNDS):
+        s = region._point(t)
+        distance = np.abs((s[1:] + s[:-1]) / 2 - singular[:, None]).min(axis=0, initial=math.inf)
+        excess = np.abs(np.diff(s)) / (fraction * distance)
+        split = (excess > 1) & ~_too_short(s, small_scale)
+        if not split.any():
+            break
+        pieces = np.minimum(np.ceil(1.2 * excess[split]), 9).astype(np.intp)
+        t = np.sort(np.concatenate([t, subdivide(t[:-1][split], t[1:][split], pieces)[1]]))
+    return t
+
+
+def _too_short(s: Complexes, small_scale: float) -> Mask:
+    return np.abs(np.diff(s)) < _SHORTEST_CELL * (np.abs(s[1:]) + small_scale)
+
+
+def _all_sheets(terms: Terms, s: Complexes) -> Sample:
+    return _sample(terms, s, 1 / terms.multipliers(s))
+
+
+def _sample(terms: Terms, s: Complexes, z: Complexes) -> Sample:
+    _, value, p_s, p_z, size = combine(terms, s, z)
+    for _ in range(8 if terms.order > 1 else 0):
+        unsettled = np.abs(value) > terms.rounding * size / 2
+        if not unsettled.any():
+            break
+        z = np.where(unsettled, z - value / p_z, z)
+        _, value, p_s, p_z, size = combine(terms, s, z)
+    log, turning = np.log(z), z * p_z
+    noise = terms.noise(s, np.abs(z), np.zeros(())) / np.abs(turning) + EPS * np.abs(log)
+    return Sample(log, -p_s / turning, noise)
+
+
+def _turns_to(target: Complexes, log: Complexes) -> Complexes:
+    """The multiple of 2πj that brings `log` nearest to `target`."""
+    return np.asarray(2j * math.pi * np.nan_to_num(np.rint((target - log).imag / (2 * math.pi))))
+
+
+def _continuations(s: Complexes, nodes: Sample, tolerance: float) -> tuple[Ints, Mask]:
+    """Which solution continues each one at the next node, and where that is not yet clear."""
+    half = np.diff(s) / 2
+    ahead = (nodes.log[:, :-1] + nodes.slope[:, :-1] * half)[:, None]
+    behind = (nodes.log[:, 1:] - nodes.slope[:, 1:] * half)[None, :]
+    gap = np.abs(behind + _turns_to(ahead, behind) - ahead)
+    gap[np.isnan(gap)] = math.inf
+    successor, best = gap.argmin(axis=1), gap.min(axis=1)
+    if len(gap) == 1:
+        return successor, best > 5 * tolerance
+    # Beside a branch point two sheets turn sharply, which only their slopes reveal.
+    turn = np.abs(np.take_along_axis(nodes.slope[:, 1:], successor, 0) - nodes.slope[:, :-1])
+    rival = np.partition(gap, 1, axis=1)[:, 1]
+    shared = (np.sort(successor, axis=0) != np.arange(len(gap))[:, None]).any(axis=0)
+    clear = (best < tolerance * np.minimum(rival, 1)) & (turn * np.abs(half) < 2 * tolerance)
+    blur = 10 * (nodes.noise[:, :-1] + np.take_along_axis(nodes.noise[:, 1:], successor, 0))
+    return successor, (shared | ~clear) & ~(rival < blur)
+
+
+def _joined(terms: Terms, region: Region, t: Floats, nodes: Sample, successor: Ints) -> Sheets:
+    """Order the solutions into sheets, and unwrap their phases."""
+    count = len(successor)
+    if count > 1:
+        order = np.empty((count, t.size), dtype=np.intp)
+        order[:, 0] = np.arange(count)
+        for cell in range(t.size - 1):
+            order[:, cell + 1] = _as_permutation(successor[:, cell])[order[:, cell]]
+        nodes = Sample(*(np.take_along_axis(field, order, 0) for field in nodes))
+    s = region._point(t)
+    rise0, rise1 = nodes.slope[:, :-1] * np.diff(s), nodes.slope[:, 1:] * np.diff(s)
+    log = nodes.log
+    whole = np.isfinite(np.diff(log)) & (np.abs(rise1 - rise0) < 1 + 0.4 * np.abs(rise0 + rise1))
+    turns = _turns_to(log[:, :-1] + np.where(whole, rise0 + rise1, 0) / 2, log[:, 1:])
+    whole &= np.abs(np.diff(log) + turns - (rise0 + rise1) / 2) < 1
+    # Whole turns are summed as integers, so that no rounding accumulates along the boundary.
+    log[:, 1:] += 2j * math.pi * np.rint(turns.imag / (2 * math.pi)).cumsum(axis=1)
+    return Sheets(terms, region, t, s, nodes._replace(noise=nodes.noise + EPS * np.abs(log)), whole)
+
+
+def _as_permutation(successor: Ints) -> Ints:
+    """Where solutions coincide, share them out: which goes where no longer matters."""
+    chosen, first = np.unique(successor, return_index=True)
+    if chosen.size == successor.size:
+        return successor
+    everyone = np.arange(successor.size)
+    repaired = successor.copy()
+    repaired[np.setdiff1d(everyone, first)] = np.setdiff1d(everyone, chosen)
+    return repaired

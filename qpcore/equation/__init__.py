@@ -1,0 +1,1 @@
+"""Evaluate f and its derivatives accurately, for a swept delay or a swept gain."""

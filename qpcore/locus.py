@@ -1,0 +1,193 @@
+"""The result of a trace: every zero in the region, at every value of the swept parameter."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qpcore.arguments import real_number
+from qpcore.arrays import Complexes, Floats, Ints
+from qpcore.crossings.find import Crossing, merged
+from qpcore.equation.factors import factorize
+from qpcore.errors import InputError
+from qpcore.precision import polynomial_roots
+from qpcore.regions import HalfPlane, Region
+from qpcore.system import QuasiPolynomial
+from qpcore.table import zero_table
+from qpcore.tracing.arcs import Mismatch
+from qpcore.tracing.branches import NO_BRANCH, Branch, assemble
+from qpcore.tracing.check import check
+from qpcore.tracing.method import unconfirmed
+from qpcore.tracing.track import Rows, Track, stacked
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Collision:
+    """Moving zeros meet, or come too close to tell apart."""
+
+    parameter: float
+    s: complex
+    multiplicity: int
+
+
+class Locus:
+    """Made by `trace` and `trace_gain`. The parameter is the delay, or the gain if `h` is set."""
+
+    def __init__(
+        self,
+        system: QuasiPolynomial,
+        region: Region,
+        tracks: list[Track],
+        *,
+        start: float,
+        end: float,
+        h: float | None,
+        tol: float,
+    ) -> None:
+        self.system, self.region = system, region
+        self.start, self.end, self.h, self.tol = start, end, h, tol
+        self._tracks = tracks
+        factors = factorize(system)
+        at_origin = np.zeros(sum(track.sweep.origin_zeros for track in tracks))
+        s, error = np.append(factors.fixed, at_origin), np.append(factors.fixed_errors, at_origin)
+        index = np.zeros(s.size, dtype=np.intp)
+        self._fixed = Rows(index, index, s, error, np.zeros_like(s)).within(region)
+
+    def __repr__(self) -> str:
+        name = "h" if self.h is None else "k"
+        return f"<Locus in {self.region!r} for {self.start:g} ≤ {name} ≤ {self.end:g}>"
+
+    @property
+    def sigma0(self) -> float | None:
+        """The boundary of a half-plane; None for another region."""
+        return self.region.sigma0 if isinstance(self.region, HalfPlane) else None
+
+    @property
+    def tracing_error(self) -> float:
+        """The largest relative error of any step, before correction. It is at most `tol`."""
+        return float(max((track.error for track in self._tracks), default=0.0))
+
+    @cached_property
+    def crossings(self) -> tuple[Crossing, ...]:
+        """Where zeros with Im s >= 0 meet the boundary, in order."""
+        every = merged([track.crossings for track in self._tracks])
+        return every.take(every.parameter > 0).listed()
+
+    @cached_property
+    def collisions(self) -> tuple[Collision, ...]:
+        """Where zeros with Im s >= 0 meet, in order: the breakaway points of a gain locus."""
+        found = [
+            Collision(*passage.junction.meeting, passage.branch.size)
+            for track in dict.fromkeys(self._tracks)
+            for passage in track.linked.passages
+            if not passage.mirrored and passage.branch.size > 1 and passage.branch.max() > NO_BRANCH
+        ]
+        return tuple(sorted(found, key=lambda collision: collision.parameter))
+
+    @cached_property
+    def branches(self) -> tuple[Branch, ...]:
+        """The path of each zero, conjugates included, numbered as in `table`."""
+        ends = np.unique([self.start, self.end])
+        branches = [
+            Branch(ends, np.full(ends.size, s), np.zeros(ends.size, np.complex128), False, False)
+            for s in self._fixed.s
+        ]
+        with np.errstate(all="ignore"):
+            for track in self._tracks:
+                branches += assemble(track.sweep, self.region, track.arcs, track.linked)
+        return tuple(branches)
+
+    @cached_property
+    def poles(self) -> Complexes:
+        """The zeros of a: the open-loop poles, where a gain locus starts."""
+        return polynomial_roots(self.system._exact[0])
+
+    @cached_property
+    def open_loop_zeros(self) -> Complexes:
+        """The zeros of the last delayed term."""
+        return polynomial_roots(self.system._exact[-1])
+
+    def chain_line(self, value: float) -> float | None:
+        """The real part that a neutral system's rightmost chain approaches; otherwise None."""
+        value = real_number(value, "value")
+        h, gain = (value, 1.0) if self.h is None else (self.h, value)
+        sizes = [np.abs(t.sweep.terms.chain_multipliers).max(initial=0) for t in self._tracks]
+        size = gain * max(sizes, default=0)
+        return math.log(size) / h if size > 0 and h > 0 else None
+
+    def zeros_at(self, value: float) -> Complexes:
+        """The zeros in the region: conjugates included, repeated if multiple, rightmost first."""
+        return self._rows(self._in_range(real_number(value, "value")))[0].s
+
+    def table(self, values: ArrayLike) -> "pd.DataFrame":
+        """A row for each zero at each value, in the order of `values` and then of `zeros_at`."""
+        checked = self._in_range(values)
+        return zero_table(self.system, self.h, checked, *self._rows(checked))
+
+    def confirm(self, value: float) -> int:
+        """The number of zeros at this value, once an independent count has agreed with it."""
+        values = self._in_range(real_number(value, "value"))
+        # At 0, f is a polynomial whose zeros come with a certificate.
+        for track in dict.fromkeys(self._tracks if values[0] > 0 else []):
+            _confirmed(track, check, values)
+        return self._rows(values)[0].s.size
+
+    def _in_range(self, values: ArrayLike) -> Floats:
+        try:
+            numbers = np.asarray(values).astype(float, casting="same_kind").ravel()
+        except (TypeError, ValueError):
+            raise InputError("The values must be real numbers.", field="value") from None
+        slack = 1e-13 * self.end
+        outside = ~((self.start - slack <= numbers) & (numbers <= self.end + slack))
+        if outside.any():
+            raise InputError(
+                f"{float(numbers[outside][0])!r} is outside the traced range, "
+                f"{self.start!r} to {self.end!r}.",
+                field="value",
+            )
+        return np.clip(numbers, self.start, self.end)
+
+    def _rows(self, values: Floats) -> tuple[Rows, Ints]:
+        """All zeros at these values, in order, and their multiplicities."""
+        order, fixed = np.argsort(values), self._fixed.s.size
+        value, branch = np.divmod(np.arange(values.size * fixed), max(fixed, 1))
+        parts = [self._fixed.take(branch)._replace(value=value, branch=branch)]
+        offset = fixed
+        for track in self._tracks:
+            rows = _confirmed(track, Track.rows, values[order])
+            branch = np.where(rows.branch == NO_BRANCH, NO_BRANCH, rows.branch + offset)
+            parts.append(rows._replace(value=order[rows.value], branch=branch))
+            offset += track.linked.count
+        rows, multiplicity = _with_multiplicity(stacked(parts))
+        order = np.lexsort((-rows.s.imag, -rows.s.real, rows.value))
+        return rows.take(order), multiplicity[order]
+
+
+def _confirmed(track: Track, action: Callable[[Track, Floats], T], values: Floats) -> T:
+    try:
+        with np.errstate(all="ignore"):
+            return action(track, values)
+    except Mismatch as failure:
+        raise unconfirmed(track.sweep, failure) from None
+
+
+def _with_multiplicity(rows: Rows) -> tuple[Rows, Ints]:
+    """Zeros within their errors of each other are one multiple zero, at the most accurate."""
+    order, same = rows.coinciding()
+    if not same.any():
+        return rows, np.ones(order.size, dtype=np.intp)
+    rows = rows.take(order)
+    group = np.append(0, (~same).cumsum())
+    first = np.flatnonzero(np.append(True, ~same))
+    s = rows.s[np.lexsort((rows.error, group))[first]][group]
+    error = np.maximum.reduceat(rows.error + np.abs(rows.s - s), first)[group]
+    return rows._replace(s=s, error=error), np.bincount(group)[group]

@@ -1,0 +1,95 @@
+"""Trace every zero in a region as the delay, or the gain, grows."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qpcore.arguments import delay_range, not_negative, positive, real_number, require_system
+from qpcore.equation.factors import factorize
+from qpcore.equation.sweeps import DelaySweep, GainSweep, Sweep
+from qpcore.equation.terms import Terms
+from qpcore.errors import InputError
+from qpcore.limits import dominant_sigma0, surveys_within
+from qpcore.locus import Locus
+from qpcore.regions import HalfPlane, Region
+from qpcore.system import QuasiPolynomial
+from qpcore.tracing.method import trace_checked
+from qpcore.tracing.track import Track
+
+MAX_ZEROS = 20_000
+_TIGHTEST_TOL = 1e-12
+
+
+def trace(
+    system: QuasiPolynomial,
+    *,
+    sigma0: float | None = None,
+    h_max: float,
+    h_min: float = 0.0,
+    tol: float = 1e-3,
+    region: Region | None = None,
+    max_zeros: int = MAX_ZEROS,
+) -> Locus:
+    """Every zero in Re s > sigma0, or in `region`, for delays from h_min to h_max.
+
+    With neither given, sigma0 is chosen to show the dominant few dozen zeros. `tol` bounds the
+    relative error along the branches; zeros read from the locus are exact whatever it is.
+    Raises `LimitError` above `max_zeros` zeros or crossings, and `TraceError` if an independent
+    count does not confirm the result.
+    """
+    start, end = delay_range(h_min, h_max)
+    tracks, region, tol = _trace(
+        system, lambda terms: DelaySweep(terms, start, end), sigma0, region, tol, max_zeros
+    )
+    return Locus(system, region, tracks, start=start, end=end, h=None, tol=tol)
+
+
+def trace_gain(
+    system: QuasiPolynomial,
+    *,
+    h: float,
+    sigma0: float | None = None,
+    k_max: float,
+    tol: float = 1e-3,
+    region: Region | None = None,
+    max_zeros: int = MAX_ZEROS,
+) -> Locus:
+    """Every zero of a + k·b·e^{-hs} in the region, at a fixed delay, for k from 0 to k_max.
+
+    With several delayed terms, k multiplies each e^{-hs}, so k² goes with e^{-2hs}.
+    The other options are those of `trace`.
+    """
+    delay, end = not_negative(h, "h"), positive(k_max, "k_max")
+    tracks, region, tol = _trace(
+        system, lambda terms: GainSweep(terms, 0.0, end, delay), sigma0, region, tol, max_zeros
+    )
+    return Locus(system, region, tracks, start=0.0, end=end, h=delay, tol=tol)
+
+
+@np.errstate(all="ignore")
+def _trace(
+    system: QuasiPolynomial,
+    sweep_of: Callable[[Terms], Sweep],
+    sigma0: float | None,
+    region: Region | None,
+    tol: float,
+    max_zeros: int,
+) -> tuple[list[Track], Region, float]:
+    require_system(system)
+    tol, limit = real_number(tol, "tol"), int(positive(max_zeros, "max_zeros"))
+    if not _TIGHTEST_TOL <= tol < 1:
+        raise InputError(f"tol must be from {_TIGHTEST_TOL:g} up to 1, not {tol:g}.", field="tol")
+    if region is not None and sigma0 is not None:
+        raise InputError("Give sigma0 or region, not both.", field="region")
+    if region is not None and not isinstance(region, Region):
+        raise InputError("region must be a Circle, an Ellipse or a Curve.", field="region")
+    if sigma0 is not None:
+        region = HalfPlane(real_number(sigma0, "sigma0"))
+
+    factors = factorize(system)
+    by_terms = {terms: sweep_of(terms) for terms in factors.moving}
+    sweeps = [by_terms[terms] for terms in factors.moving]
+    region = region or HalfPlane(dominant_sigma0(sweeps, factors))
+    surveys = surveys_within(sweeps, region, limit, factors.fixed.size)
+    tracks = {survey: trace_checked(survey, tol) for survey in dict.fromkeys(surveys)}
+    return [tracks[survey] for survey in surveys], region, tol

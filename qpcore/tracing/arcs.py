@@ -1,0 +1,89 @@
+"""Arcs: the stretches of a zero's path, with Im s >= 0, along which it is simple."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from qpcore.arrays import Complexes, Floats, Ints, Mask, expand_ranges, hermite
+from qpcore.equation.sweeps import Sweep, Values
+from qpcore.tracing.step import rough_noise
+
+_MOST_ITERATIONS = 12
+
+
+class Mismatch(Exception):
+    """Two things that must agree do not; tracing more finely may mend it."""
+
+    def __init__(self, cause: str, parameter: float) -> None:
+        super().__init__(cause)
+        self.parameter = float(parameter)
+
+
+class Nodes(NamedTuple):
+    arc: Ints
+    p: Floats
+    s: Complexes
+    slope: Complexes
+
+    def take(self, index: Ints | Mask) -> "Nodes":
+        return Nodes(self.arc[index], self.p[index], self.s[index], self.slope[index])
+
+
+def in_order(parts: list[Nodes]) -> Nodes:
+    """All nodes by arc; those of one arc keep the order in which they are given."""
+    nodes = Nodes(*map(np.concatenate, zip(*parts, strict=True)))  # type: ignore[arg-type]
+    return nodes.take(np.argsort(nodes.arc, kind="stable"))
+
+
+@dataclass(frozen=True)
+class Arcs:
+    """Nodes ordered by arc and parameter. A segment is named by the node that it starts at."""
+
+    nodes: Nodes
+    count: int
+
+    @cached_property
+    def edges(self) -> Ints:
+        """Arc i has the nodes from edges[i] up to edges[i + 1], which may be none."""
+        return np.searchsorted(self.nodes.arc, np.arange(self.count + 1))
+
+    @cached_property
+    def following(self) -> Ints:
+        """The node at which each segment ends; the last node of an arc ends at itself."""
+        arc = self.nodes.arc
+        return np.arange(arc.size) + np.append(arc[1:] == arc[:-1], False)[: arc.size]
+
+    def covering(self, values: Floats, closed_at: float) -> tuple[Ints, Ints]:
+        """Pairs of a segment and an index into the sorted `values` that it spans.
+
+        A segment leaves out its end, so an arc includes its own only if that is `closed_at`.
+        """
+        p = self.nodes.p
+        stop = np.searchsorted(values, p[self.following])
+        stop[p == closed_at] = np.searchsorted(values, closed_at, side="right")
+        return expand_ranges(np.searchsorted(values, p), stop)
+
+    def interpolate(self, segment: Ints, p: Floats) -> Complexes:
+        nodes, end = self.nodes, self.following[segment]
+        width = nodes.p[end] - nodes.p[segment]
+        fraction = (p - nodes.p[segment]) / np.where(width > 0, width, 1)
+        rise0, rise1 = nodes.slope[segment] * width, nodes.slope[end] * width
+        curve = hermite(fraction, nodes.s[segment], nodes.s[end], rise0, rise1)
+        return np.where(fraction == 0, nodes.s[segment], curve)
+
+
+def converge(sweep: Sweep, s: Complexes, p: Floats) -> tuple[Complexes, Values]:
+    """Newton's method down to rounding level. Real zeros stay real."""
+    real = s.imag == 0
+    at = sweep.evaluate(s, p)
+    settled = rough_noise(sweep, s, p, at)
+    for _ in range(_MOST_ITERATIONS):
+        step = at.f / at.f_s
+        if not (np.abs(step) > settled).any():
+            break
+        step.imag[real] = 0
+        s = s - step
+        at = sweep.evaluate(s, p)
+    return s, at
