@@ -1,0 +1,78 @@
+"""Join rows of intervals into closed outlines."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import pairwise
+
+import numpy as np
+
+from qpcore.arrays import Floats
+
+# An interval's end: the row's value, and the end's place in that row. Starts have even places.
+End = tuple[float, int]
+
+
+def outlines(rows: Mapping[float, Floats]) -> list[Floats]:
+    """Closed rings of (x, y) points, from a map of each y to its (start, end) pairs of x."""
+    levels = sorted(rows)
+    links: dict[End, list[End]] = defaultdict(list)
+    # Every end is linked twice: once in the gap below its row, and once in the gap above.
+    for below, above in pairwise([-np.inf, *levels, np.inf]):
+        lower, upper = (rows.get(y, np.empty((0, 2))) for y in (below, above))
+        for group in _groups(lower, upper):
+            for one, other in _links(
+                *([(y, i) for i in ends] for y, ends in zip((below, above), group, strict=True))
+            ):
+                links[one].append(other)
+                links[other].append(one)
+    rings = []
+    while links:
+        ring = [next(iter(links))]
+        while ring[-1] in links:
+            onward = links.pop(ring[-1])
+            if len(ring) > 1:
+                onward.remove(ring[-2])
+            ring.append(onward[0])
+        rings.append(np.array([(rows[y].flat[place], y) for y, place in ring]))
+    return rings
+
+
+def off_the_frame(
+    ring: Floats, xs: tuple[float, float], ys: tuple[float, float]
+) -> Iterator[Floats]:
+    """The runs of a ring's edges that do not lie along the frame."""
+    on_side = np.column_stack([ring[:, :1] == xs, ring[:, 1:] == ys])
+    inside = ~(on_side[:-1] & on_side[1:]).any(axis=1)
+    changes = np.flatnonzero(np.diff(inside, prepend=False, append=False))
+    for first, last in changes.reshape(-1, 2):
+        yield ring[first : last + 1]
+
+
+def _groups(lower: Floats, upper: Floats) -> list[tuple[list[int], list[int]]]:
+    """The places of the ends, in each row, of the intervals that belong to one piece of region."""
+    if len(lower) == len(upper):
+        return [([i, i + 1], [i, i + 1]) for i in range(0, lower.size, 2)]
+    # Something appears, vanishes or merges here. Such rows are close, so pieces overlap.
+    both = [
+        (*span, side, 2 * i)
+        for side, row in enumerate((lower, upper))
+        for i, span in enumerate(row)
+    ]
+    groups: list[tuple[list[int], list[int]]] = []
+    reach = -np.inf
+    for start, end, side, place in sorted(both):
+        if start >= reach:
+            groups.append(([], []))
+        groups[-1][side].extend([place, place + 1])
+        reach = max(reach, end)
+    return groups
+
+
+def _links(lower: list[End], upper: list[End]) -> list[tuple[End, End]]:
+    """Join the outer ends across the gap, and close whatever is left along its own row."""
+    links = []
+    if lower and upper:
+        links = [(lower[0], upper[0]), (lower[-1], upper[-1])]
+        lower, upper = lower[1:-1], upper[1:-1]
+    ends = lower + upper
+    return links + list(zip(ends[::2], ends[1::2], strict=True))

@@ -1,0 +1,158 @@
+"""Each example loads, fits the page, and does what its description says."""
+
+import math
+import re
+
+import numpy as np
+import pytest
+
+import qpcore
+from qpcore.gallery import EXAMPLES
+from qpcore.text import read_number
+
+BY_KEY = {example.key: example for example in EXAMPLES}
+READERS = {
+    "polynomials": qpcore.QuasiPolynomial,
+    "equation": qpcore.parse,
+    "loop": qpcore.from_loop,
+    "state_space": qpcore.from_state_space,
+}
+
+
+class Loaded:
+    def __init__(self, key, **parameters):
+        self.example = example = BY_KEY[key]
+        self.system = self.with_values(**parameters)
+        sigma0, h_min, h_max, self.h = (
+            read_number(text, field="h")
+            for text in (example.sigma0, example.h_min, example.h_max, example.h or example.h_max)
+        )
+        self.locus = qpcore.trace(
+            self.system, sigma0=sigma0, h_min=h_min, h_max=h_max, max_zeros=5000
+        )
+        self.report = qpcore.stability(self.system, h_max=h_max)
+
+    def with_values(self, **parameters):
+        example = self.example
+        return READERS[example.kind](
+            *example.texts, parameters={**example.parameters, **parameters}
+        )
+
+    def rightmost(self, h):
+        return self.locus.zeros_at(h)[0]
+
+    def quotes(self, *values):
+        """Whether the description gives each of these numbers, to the digits that it shows."""
+        shown = re.findall(r"\d+(?:\.\d+)?", self.example.description)
+        return all(
+            any(
+                f"{value:.{len(text.partition('.')[2])}f}" == text
+                for text in shown
+                if len(text) > 2
+            )
+            for value in values
+        )
+
+
+@pytest.mark.parametrize("key", BY_KEY)
+def test_opens_on_a_readable_number_of_zeros_with_two_sentences(key):
+    loaded = Loaded(key)
+    assert 2 <= loaded.locus.confirm(loaded.h) <= len(loaded.locus.branches) <= 60
+    assert len(re.findall(r"\.(?: |$)", loaded.example.description)) == 2
+
+
+def test_keys_are_distinct_and_the_paper_comes_first():
+    assert len(BY_KEY) == len(EXAMPLES)
+    assert EXAMPLES[0].key == "paper"
+
+
+def test_paper():
+    paper = Loaded("paper")
+    assert sum(c.direction == 1 and c.s.imag > 0 for c in paper.locus.crossings) == 12
+    assert paper.locus.zeros_at(math.pi).size == 25
+    assert paper.rightmost(math.pi) == pytest.approx(1j)
+    assert qpcore.stability(paper.system, h_max=4).verdict(3.2) == "stable"
+
+
+def test_collision():
+    loaded = Loaded("collision")
+    (collision,) = loaded.locus.collisions
+    assert (collision.parameter, collision.s) == pytest.approx((1 / math.e, -math.e))
+    assert loaded.locus.crossings[0].s.imag == 0
+    assert qpcore.abscissa(loaded.system, h_max=0.7).fastest_delay == pytest.approx(1 / math.e)
+    assert loaded.rightmost(0.36).imag == 0 < loaded.rightmost(0.37).imag
+
+
+def test_switches():
+    loaded = Loaded("switches")
+    (start, lost), again = loaded.report.stable_intervals
+    assert start == 0
+    assert loaded.quotes(lost, *again)
+
+
+def test_stabilised():
+    loaded = Loaded("stabilised")
+    (interval,) = loaded.report.stable_intervals
+    assert loaded.quotes(*interval)
+    # A gain on the position leaves the coefficient of s, which is negative, as it is.
+    assert loaded.system.terms[0][1] < 0
+    assert loaded.system.terms[1].size == 1
+
+
+def test_dead_time():
+    loaded = Loaded("dead-time")
+    assert loaded.h > 2 / -loaded.locus.poles.real.min()
+    assert loaded.quotes(loaded.h, loaded.report.delay_margin)
+    pair = np.array([loaded.rightmost(h) for h in np.linspace(loaded.h, 300, 20)])
+    assert np.all(np.diff(np.abs(pair)) < 0)
+    assert np.all(np.diff(-pair.real / np.abs(pair)) < 0)
+
+
+def test_pid():
+    before, after = Loaded("pid"), Loaded("pid", kp=1.2, ki=0.42, kd=0.9)
+    assert before.quotes(before.report.delay_margin)
+    assert 0 < -before.rightmost(1).real / abs(before.rightmost(1)) < 0.2
+    assert after.rightmost(1).real < 3 * before.rightmost(1).real
+
+
+def test_lathe():
+    loaded = Loaded("lathe")
+    assert len(loaded.report.stable_intervals) == 8
+    assert qpcore.stability(loaded.with_values(depth=7.3), h_max=1).delay_margin == math.inf
+    assert qpcore.stability(loaded.with_values(depth=7.4), h_max=1).delay_margin < 0.01
+
+
+def test_population():
+    loaded = Loaded("population")
+    assert loaded.quotes(loaded.report.delay_margin, loaded.report.crossings[0].s.imag)
+
+
+def test_quadruple():
+    loaded = Loaded("quadruple")
+    np.testing.assert_allclose(loaded.locus.zeros_at(1)[:4], -2, atol=2e-3)
+    assert qpcore.abscissa(loaded.system, h_max=1.5).fastest_delay == pytest.approx(1, abs=1e-6)
+    assert min(loaded.rightmost(h).real for h in (0.99, 1.01)) > -1.5
+
+
+def test_structure():
+    loaded = Loaded("structure")
+    modes = np.sort(loaded.locus.poles.imag[loaded.locus.poles.imag > 0])
+    assert modes.size == 8
+    assert loaded.rightmost(0.02).real < loaded.locus.poles.real.max() * 5
+    assert loaded.quotes(loaded.report.delay_margin)
+    assert np.abs(modes - loaded.report.crossings[0].s.imag).argmin() == 7
+
+
+def test_three_states():
+    loaded = Loaded("three-states")
+    (_, lost), again = loaded.report.stable_intervals
+    assert len(loaded.system.terms) == 4
+    assert loaded.quotes(lost, *again)
+
+
+def test_neutral():
+    loaded = Loaded("neutral")
+    assert loaded.locus.chain_line(2) == pytest.approx(-math.log(2) / 2)
+    assert loaded.quotes(loaded.report.delay_margin)
+    zeros = loaded.locus.zeros_at(2.2)
+    assert zeros[0].imag == zeros.imag[zeros.imag > 0].min()
