@@ -1,0 +1,63 @@
+// What went wrong: beside the field at fault, or above the plot when no field is.
+"use strict";
+{
+  const app = (window.delaylocus ??= {});
+
+  const CONTEXT = 14;
+
+  function button(label, onClick) {
+    const chip = app.element("button", { type: "button", class: "chip" }, label);
+    chip.addEventListener("click", onClick);
+    return chip;
+  }
+
+  /** The text around a position, with that character marked. */
+  function place(text, position) {
+    const letters = [...text.replace(/\s/g, " ")];
+    const part = (from, to) => letters.slice(Math.max(0, from), to).join("");
+    return app.element(
+      "code",
+      { "aria-hidden": "true" },
+      (position > CONTEXT ? "…" : "") + part(position - CONTEXT, position),
+      app.element("mark", {}, letters[position] ?? " "),
+      part(position + 1, position + CONTEXT) + (letters.length > position + CONTEXT ? "…" : ""),
+    );
+  }
+
+  app.messages = {
+    /** Shows {message, position, offers} after `anchor`, for the `control` that holds `text`. */
+    showError(id, error, { anchor, control, text, onOffer }) {
+      this.clearError(id);
+      const box = app.element("div", { id, class: "message", role: "alert" });
+      box.append(app.element("p", {}, error.message));
+      if (text && error.position !== null) box.append(place(text, error.position));
+      box.append(...error.offers.map(({ label, fields }) => button(label, () => onOffer(fields))));
+      anchor.after(box);
+      control?.setAttribute("aria-invalid", "true");
+      control?.setAttribute("aria-describedby", id);
+    },
+
+    clearError(id) {
+      document.getElementById(id)?.remove();
+      const control = document.querySelector(`[aria-describedby="${id}"]`);
+      control?.removeAttribute("aria-invalid");
+      control?.removeAttribute("aria-describedby");
+    },
+
+    notify(message, retry) {
+      const notice = document.getElementById("notice");
+      const action = button(retry ? "Try again" : "Dismiss", () => {
+        notice.replaceChildren();
+        retry?.();
+      });
+      notice.dataset.retry = Boolean(retry);
+      notice.replaceChildren(app.element("p", {}, message), action);
+    },
+
+    /** With `failuresOnly`, a notice about a link stays until it has been read. */
+    clearNotice({ failuresOnly = false } = {}) {
+      const notice = document.getElementById("notice");
+      if (!failuresOnly || notice.dataset.retry === "true") notice.replaceChildren();
+    },
+  };
+}

@@ -1,0 +1,222 @@
+// From an edit to a new locus: keeps the form, the address and the results in step.
+"use strict";
+{
+  const app = (window.delaylocus ??= {});
+
+  const SCENE = "scene-request";
+  const FORM_ERROR = "form-error";
+  // One edit goes at once. Edits in quick succession wait for this pause, or for the last answer.
+  const PAUSE_MS = 120;
+  // Half-typed text is often wrong, so its message waits.
+  const COMPLAIN_MS = 450;
+  const REGION_FIELDS = { circle: "radius", ellipse: "radius", curve: "points" };
+
+  app.Page = class {
+    #sendTimer = null;
+    #errorTimer = null;
+    #editedAt = -Infinity;
+    /** Whether the form has changed since the last request for a locus. */
+    #dirty = false;
+    /** The fields typed by hand, and the numeric delay last seen; see callbacks/scene.py. */
+    #typed = new Set();
+    #lastDelay = undefined;
+    /** Whether the last edit was typed, and whether a link or an example has just been opened. */
+    #typing = false;
+    #fresh = true;
+
+    constructor(setup) {
+      this.fields = new app.Fields((name, text) => this.#edit(name, text));
+      this.requests = new app.Requests({
+        onChange: () => this.#showBusy(),
+        onFailure: (store, message) => this.#lost(store, message),
+      });
+      this.tabs = new app.Tabs(setup.panels, this.requests, (panel) => this.change({ panel }));
+      this.parameters = new app.Parameters((name, text) => this.change({ [name]: text }));
+      this.examples = new app.Examples(setup.examples, (example) => this.#openExample(example));
+      this.link = new app.Link(
+        (name, text) => this.#accepts(name, text),
+        (link) => this.#openLink(link),
+      );
+      const { fields, requests, tabs } = this;
+      const onSlide = (name, text) => fields.set({ [name]: text }).length && this.#record(name);
+      this.results = new app.Results({ fields, requests, tabs, onSlide });
+      const inSystem = (name) => fields.element(name)?.closest("#system");
+      this.systemFields = Object.keys(fields.defaults).filter(inSystem);
+      app.startTheme(() => this.#send());
+      app.startCopyLink(() => this.address());
+      this.#openLink(this.link.read());
+    }
+
+    address() {
+      return this.link.address(this.#linkTexts());
+    }
+
+    /** Sets fields, and asks for whatever depends on them. */
+    change(texts, { typing = false } = {}) {
+      const { fields, results } = this;
+      const { h, h_max } = { ...fields.values, ...texts };
+      // The gain is swept at the delay where the slider stood.
+      const changed = fields.set(texts.sweep === "gain" && !h.trim() ? { ...texts, h: h_max } : texts);
+      const slider = fields.values.sweep === "gain" ? "k" : "h";
+      const inForm = (name) => name !== slider && name !== "panel" && !fields.panelOf(name);
+      if (!changed.length) return;
+      this.#record(Object.keys(texts).join());
+      if (changed.some(inForm)) this.#schedule(typing);
+      else if (changed.includes(results.symbol)) results.read(fields.values[slider]);
+      else results.refreshPanel();
+    }
+
+    receive(scene) {
+      const request = this.requests.claim(SCENE, scene);
+      if (!request) return;
+      app.messages.clearNotice({ failuresOnly: true });
+      if (!this.#dirty) this.#showForm(scene, request);
+      if (!scene.error) {
+        const texts = { ...request.fields, ...scene.adopted };
+        const { shown } = this.results;
+        const names = [...this.systemFields, "sweep"];
+        const keepView = !this.#fresh && names.every((name) => shown?.[name] === texts[name]);
+        this.#fresh = false;
+        this.examples.mark(texts, names);
+        this.#markStale(false);
+        this.results.show(scene, texts, keepView);
+      }
+      if (this.#dirty && !this.#typing) this.#send();
+      this.#showBusy();
+    }
+
+    #edit(name, text) {
+      this.#typed.add(name);
+      this.change({ [name]: text }, { typing: true });
+    }
+
+    #schedule(typing) {
+      const now = performance.now();
+      const quiet = now - this.#editedAt > PAUSE_MS;
+      this.#editedAt = now;
+      this.#typing = typing;
+      this.#dirty = true;
+      clearTimeout(this.#errorTimer);
+      clearTimeout(this.#sendTimer);
+      this.#errorTimer = null;
+      this.#sendTimer = setTimeout(() => this.#send(), PAUSE_MS);
+      if (!this.requests.waiting(SCENE) && (quiet || !typing)) this.#send();
+      this.#showBusy();
+    }
+
+    #send() {
+      clearTimeout(this.#sendTimer);
+      clearTimeout(this.#errorTimer);
+      this.#sendTimer = this.#errorTimer = null;
+      this.#dirty = false;
+      const request = {
+        fields: { ...this.fields.values },
+        theme: app.theme(),
+        typed: [...this.#typed],
+        last_delay: this.#lastDelay,
+      };
+      this.requests.send(SCENE, request, { claimed: true });
+    }
+
+    /** The parts of an answer that belong in the form. */
+    #showForm(scene, request) {
+      const { fields } = this;
+      const untouched = ([name]) => fields.values[name] === request.fields[name];
+      const adopted = fields.set(Object.fromEntries(Object.entries(scene.adopted).filter(untouched)));
+      for (const name of adopted) this.#typed.delete(name);
+      if ("delay" in scene) this.#lastDelay = scene.delay;
+      if (scene.parameters) this.parameters.show(scene.parameters, fields.values);
+      const formula = document.getElementById("formula");
+      // The server builds this markup from numbers alone.
+      if (scene.formula) formula.innerHTML = scene.formula;
+      formula.classList.toggle("behind", !scene.formula);
+      const picked = scene.sigma0 != null && !fields.values.sigma0.trim();
+      const hint = picked ? `auto: ${app.shortDigits(scene.sigma0)}` : "automatic";
+      document.getElementById("field-sigma0").placeholder = hint;
+      if (adopted.length) this.#record();
+      if (!scene.error) return app.messages.clearError(FORM_ERROR);
+      const wait = Math.max(0, this.#editedAt + COMPLAIN_MS - performance.now());
+      this.#errorTimer = setTimeout(() => this.#showError(scene.error), wait);
+    }
+
+    #showError(error) {
+      const { fields } = this;
+      const name = error.field === "region" ? REGION_FIELDS[fields.values.region] : error.field;
+      const field = name && fields.isVisible(name) ? fields.element(name) : null;
+      app.messages.showError(FORM_ERROR, error, {
+        anchor: field?.closest(".row") ?? field ?? document.getElementById("formula"),
+        control: field?.querySelector("input[type=text], textarea"),
+        text: field && fields.values[name],
+        onOffer: (texts) => this.change(texts),
+      });
+      this.#errorTimer = null;
+      this.#markStale(true);
+      this.#showBusy();
+    }
+
+    #lost(store, message) {
+      const { results, fields } = this;
+      this.tabs.forget();
+      if (store === SCENE) this.#markStale(true);
+      const retry = () => (store === SCENE ? this.#send() : results.read(fields.values[results.symbol]));
+      app.messages.notify(`The request failed. ${message}`, retry);
+    }
+
+    #markStale(stale) {
+      const text = this.results.shown ? "Out of date: the last good result" : "Nothing to draw yet";
+      document.getElementById("stale").textContent = stale ? text : "";
+      document.body.classList.toggle("stale", stale);
+    }
+
+    #showBusy() {
+      const busy = !this.requests.idle || this.#sendTimer !== null || this.#errorTimer !== null;
+      document.body.dataset.state = !busy ? "idle" : this.requests.idle ? "pausing" : "busy";
+      this.tabs.showWaiting();
+    }
+
+    #openExample({ key, fields: texts }) {
+      const { values } = this.fields;
+      const kept = [...this.systemFields, "panel"].map((name) => [name, values[name]]);
+      this.#open({ ...Object.fromEntries(kept), ...texts });
+      this.#record(key);
+    }
+
+    #openLink({ texts, fault }) {
+      this.#open(texts);
+      if (fault) app.messages.notify(fault);
+    }
+
+    #open(texts) {
+      app.messages.clearNotice();
+      this.results.player.halt();
+      this.parameters.clear();
+      this.fields.replace(texts);
+      this.#typed.clear();
+      this.#lastDelay = undefined;
+      this.#editedAt = -Infinity;
+      this.#fresh = true;
+      this.#send();
+    }
+
+    #accepts(name, text) {
+      if (name === "panel") return Object.hasOwn(this.tabs.panels, text);
+      if (!Object.hasOwn(this.fields.defaults, name)) return app.isParameter(name);
+      return this.fields.choices(name)?.includes(text) ?? true;
+    }
+
+    /** What the form shows, and anything else that has been changed. */
+    #linkTexts() {
+      const { fields } = this;
+      const named = this.parameters.fields;
+      const wanted = ([name, text]) => {
+        if (app.isParameter(name)) return this.#fresh || named.includes(name);
+        return text !== fields.defaults[name] || (fields.isVisible(name) && !fields.panelOf(name));
+      };
+      return Object.fromEntries(Object.entries(fields.values).filter(wanted));
+    }
+
+    #record(cause) {
+      this.link.record(this.#linkTexts(), cause);
+    }
+  };
+}

@@ -1,0 +1,97 @@
+// Fills the tables of layouts/tables.py, and formats their cells.
+"use strict";
+{
+  const app = (window.delaylocus ??= {});
+
+  const DIGITS = 6;
+  const NONE = "–";
+
+  /** The value to as many digits as its error supports: the last one is worth at least the error. */
+  app.supportedDigits = (value, error, most = DIGITS) => {
+    if (value === null || error === null) return NONE;
+    if (Math.abs(value) <= error) return "0";
+    const leading = Math.floor(Math.log10(Math.abs(value)));
+    const digits = Math.min(most, leading - Math.ceil(Math.log10(error)) + 1);
+    return digits < 1 ? `≈${app.fixedDigits(value, 1)}` : app.fixedDigits(value, digits);
+  };
+
+  const magnitude = (value) =>
+    value === null ? NONE : value === 0 ? "0" : value.toExponential(0).replace("-", "−").replace("+", "");
+
+  const chosen = ({ event }) => event.type !== "keydown" || ["Enter", " "].includes(event.key);
+
+  Object.assign((window.dashAgGridFunctions ??= {}), {
+    plain: ({ value }) => String(value),
+    sixDigits: ({ value }) => app.fixedDigits(value, DIGITS),
+    magnitude: ({ value }) => magnitude(value),
+    zeroPart: ({ value, data }) => app.supportedDigits(value, data.error),
+    damping: ({ value, data }) =>
+      app.supportedDigits(value, data.frequency ? data.error / data.frequency : null, 4),
+    sensitivity({ value, data }) {
+      if (value === null) return NONE;
+      // Both parts end at the same decimal place.
+      const step = app.decade(value || 1) / 100;
+      const parts = [data.sensitivity_real, data.sensitivity_imag].map((x) => app.roundTo(x, step));
+      return app.complexText(...parts, 3).replaceAll(" ", "");
+    },
+    pickZero(params) {
+      if (chosen(params)) app.pickBranch(params.data.branch);
+    },
+    pickCrossing(params) {
+      if (chosen(params)) app.moveTo(params.data.parameter);
+    },
+    sweptName: (prefix) => prefix + (app.tables.symbol ?? "h"),
+  });
+
+  const write = (id, text) => (document.getElementById(id).textContent = text);
+  const withGrid = (id, action) => dash_ag_grid.getApiAsync(id).then(action);
+  // Going round Dash's store spares it a copy of every row.
+  const fill = (id, rows) => withGrid(id, (grid) => grid.setGridOption("rowData", rows));
+
+  app.tables = {
+    /** The server sends columns, which are smaller than rows. */
+    rowsOf({ columns }) {
+      const names = Object.keys(columns);
+      return columns.real.map((_, i) => {
+        const row = Object.fromEntries(names.map((name) => [name, columns[name][i]]));
+        const known = row.sensitivity_real !== null && row.sensitivity_imag !== null;
+        row.speed = known ? Math.hypot(row.sensitivity_real, row.sensitivity_imag) : null;
+        return row;
+      });
+    },
+
+    showZeros({ count, tracingError }, rows, picked) {
+      const zeros = count === 1 ? "1 zero" : `${count.toLocaleString("en")} zeros`;
+      write("count", `${zeros}, count confirmed`);
+      write("accuracy", `Largest tracing error ${magnitude(tracingError)}`);
+      fill("zero-table", rows);
+      if (picked !== null) this.showPicked(picked);
+    },
+
+    /** Headers name the swept parameter. */
+    nameSweep(symbol) {
+      if (symbol === (this.symbol ?? "h")) return;
+      this.symbol = symbol;
+      for (const { id } of document.querySelectorAll(".table")) {
+        withGrid(id, (grid) => grid.refreshHeader());
+      }
+    },
+
+    showCrossings(tables) {
+      for (const section of document.querySelectorAll(".crossings")) {
+        const name = section.id.replace(/-crossings$/, "");
+        const { title = "", rows = [] } = tables[name] ?? {};
+        write(`${name}-title`, title);
+        section.style.setProperty("--rows", rows.length);
+        section.classList.toggle("empty", !rows.length);
+        fill(`${name}-table`, rows);
+      }
+    },
+
+    showPicked(branch) {
+      withGrid("zero-table", (grid) =>
+        grid.forEachNode((row) => row.setSelected(row.data.branch === branch)),
+      );
+    },
+  };
+}

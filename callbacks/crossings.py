@@ -1,0 +1,63 @@
+"""The Crossings tab: where zeros meet the imaginary axis, the boundary and each other."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output
+
+import qpcore
+from callbacks.problem import FAILURES, Problem, Request
+from layouts import ids
+from layouts.tables import CROSSINGS
+from qpcore.crossings.find import Crossing
+
+_AT_AXIS = {1: "→ destabilises", -1: "← stabilises", 0: "touches"}
+_AT_BOUNDARY = {1: "enters", -1: "leaves", 0: "touches"}
+
+
+def register(app: Dash) -> None:
+    app.callback(
+        Output(ids.CROSSINGS, "data"),
+        Input(ids.panel_request(CROSSINGS.key), "data"),
+        prevent_initial_call=True,
+    )(answer)
+    app.clientside_callback(
+        ClientsideFunction("page", "crossings"),
+        Input(ids.CROSSINGS, "data"),
+        prevent_initial_call=True,
+    )
+
+
+def answer(request: Request) -> dict[str, Any]:
+    """A title and rows for each table. A conjugate pair has one row."""
+    problem = Problem(request)
+    try:
+        locus = problem.locus
+    except FAILURES as error:
+        return {"axis": {"title": str(error), "rows": []}}
+    meetings = [_row(c.parameter, c.s, multiplicity=c.multiplicity) for c in locus.collisions]
+    return {
+        "axis": _axis(problem),
+        "boundary": _table("Crossings of the boundary", _rows(locus.crossings, _AT_BOUNDARY)),
+        "collisions": _table("Breakaway points" if problem.sweeps_gain else "Collisions", meetings),
+    }
+
+
+def _axis(problem: Problem) -> dict[str, Any]:
+    try:
+        crossings = [c for c in problem.report.crossings if c.parameter >= problem.start]
+    except (qpcore.LimitError, qpcore.TraceError) as error:
+        return {"title": str(error), "rows": []}
+    return _table("Crossings of the imaginary axis", _rows(crossings, _AT_AXIS))
+
+
+def _table(title: str, rows: list[dict[str, Any]]) -> dict[str, Any]:
+    return {"title": f"{title}: {len(rows) or 'none'}", "rows": rows}
+
+
+def _rows(crossings: Iterable[Crossing], words: Mapping[int, str]) -> list[dict[str, Any]]:
+    return [_row(c.parameter, c.s, direction=words[c.direction]) for c in crossings]
+
+
+def _row(parameter: float, s: complex, **rest: object) -> dict[str, Any]:
+    return {"parameter": parameter, "real": s.real, "imag": s.imag, **rest}

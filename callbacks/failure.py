@@ -1,0 +1,33 @@
+"""An error, as the page shows it: a message for a field, and buttons that would mend it."""
+
+from typing import Any
+
+import qpcore
+
+_NAMES = {"sigma0": "σ₀ =", "h_min": "delay from", "h_max": "delay to", "k_max": "gain to"}
+
+
+def describe(error: Exception) -> dict[str, Any]:
+    located = error if isinstance(error, qpcore.InputError) else qpcore.InputError("")
+    return {
+        "message": str(error),
+        "field": located.field,
+        "position": located.position,
+        "offers": _offers(error) if isinstance(error, qpcore.LimitError) else [],
+    }
+
+
+def _offers(error: qpcore.LimitError) -> list[dict[str, Any]]:
+    texts = {name: f"{value:.12g}" for name, value in error.suggestions.items()}
+    choices = [texts] if error.together else [{name: text} for name, text in texts.items()]
+    return [
+        {
+            "label": "Use " + " and ".join(_spelt(*item) for item in fields.items()),
+            "fields": fields | ({"region": "half_plane"} if "sigma0" in fields else {}),
+        }
+        for fields in choices
+    ]
+
+
+def _spelt(name: str, text: str) -> str:
+    return f"{_NAMES.get(name, f'{name} =')} {text.replace('-', '−')}"

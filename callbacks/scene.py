@@ -1,0 +1,85 @@
+"""An edit of the form: trace the system, and answer with everything that the page then draws."""
+
+from typing import Any
+
+from dash import ClientsideFunction, Dash, Input, Output
+
+import qpcore
+from callbacks.failure import describe
+from callbacks.problem import FAILURES, PARAMETER_PREFIX, Problem, Request
+from callbacks.reading import reading
+from layouts import ids
+from qpcore.plots.locus_animation import animation
+from qpcore.text import mathml
+
+
+def register(app: Dash) -> None:
+    app.callback(
+        Output(ids.SCENE, "data"), Input(ids.SCENE_REQUEST, "data"), prevent_initial_call=True
+    )(answer)
+    app.clientside_callback(
+        ClientsideFunction("page", "scene"), Input(ids.SCENE, "data"), prevent_initial_call=True
+    )
+
+
+def answer(request: Request) -> dict[str, Any]:
+    """What was understood before an error is answered too. `adopted` holds fields to rewrite."""
+    problem = Problem(request)
+    adopted: dict[str, str] = {}
+    scene: dict[str, Any] = {"serial": request.get("serial"), "adopted": adopted}
+    try:
+        scene["parameters"] = dict.fromkeys(problem.parameter_names)
+        adopted |= _new_parameters(problem)
+        scene["parameters"] = problem.parameters
+        scene["formula"] = mathml(problem.system, gain=problem.sweeps_gain)
+        scene["delay"] = problem.system.delay
+        adopted |= _typed_delay(problem, request)
+        problem = problem.changed(adopted)
+        scene["sigma0"] = problem.locus.sigma0
+        adopted |= _slider_in_range(problem)
+        problem = problem.changed(adopted)
+        scene["reading"] = reading(problem)
+        scene["animation"] = animation(problem.locus, problem.report, problem.theme)
+    except FAILURES as error:
+        scene["error"] = describe(error)
+    return scene
+
+
+def _new_parameters(problem: Problem) -> dict[str, str]:
+    fields = (PARAMETER_PREFIX + name for name in problem.parameter_names)
+    return {field: "1" for field in fields if not problem.has(field)}
+
+
+def _typed_delay(problem: Problem, request: Request) -> dict[str, str]:
+    """A delay newly given as a number sets the slider, and a range with it in the middle.
+
+    A range or σ0 left over from an example gives way; one that the user typed stays if it can.
+    """
+    delay = problem.system.delay
+    edited = "last_delay" in request and request["last_delay"] != delay
+    if not delay or not (edited or not problem.filled("h_max")):
+        return {}
+    typed = request.get("typed", ())
+    fields = {"h": f"{delay:.15g}"}
+    if not ("h_max" in typed and _range_holds(problem, delay)):
+        fields |= {"h_min": "0", "h_max": f"{2 * delay:.3g}".replace("e+0", "e")}
+    if edited and "sigma0" not in typed:
+        fields["sigma0"] = ""
+    return fields
+
+
+def _range_holds(problem: Problem, delay: float) -> bool:
+    delays = problem.changed({"sweep": "delay"})
+    try:
+        return delays.start <= delay <= delays.end
+    except qpcore.InputError:
+        return False
+
+
+def _slider_in_range(problem: Problem) -> dict[str, str]:
+    """A slider that the range has left behind goes to the end."""
+    try:
+        _ = problem.value
+    except qpcore.InputError:
+        return {problem.symbol: ""}
+    return {}

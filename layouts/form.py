@@ -1,0 +1,162 @@
+"""The left column: the system, the region, the sweep and the examples."""
+
+from typing import Literal, NamedTuple
+
+from dash import html
+from dash.development.base_component import Component
+
+from layouts.fields import (
+    attributes,
+    long_field,
+    row,
+    select_field,
+    shown_when,
+    switch_field,
+    text_field,
+)
+from qpcore.gallery import EXAMPLES, Example
+
+
+class Kind(NamedTuple):
+    """A way to give a system."""
+
+    label: str
+    grammar: Literal["polynomial", "equation", "loop", "matrix"]
+    fields: tuple[str, ...]
+
+
+KINDS = {
+    "polynomials": Kind("a, b", "polynomial", ("a", "b")),
+    "equation": Kind("Equation", "equation", ("equation",)),
+    "loop": Kind("Loop", "loop", ("plant", "controller")),
+    "state_space": Kind("Matrices", "matrix", ("A0", "A1")),
+}
+REGIONS = {"half_plane": "Re s > σ₀", "circle": "Circle", "ellipse": "Ellipse", "curve": "Curve"}
+
+
+def build_form() -> Component:
+    return html.Section(
+        [_system(), _sweep(), _examples()],
+        id="form",
+        className="card",
+        **attributes(aria_label="Problem"),
+    )
+
+
+def example_fields(example: Example) -> dict[str, str]:
+    """What the form holds when it shows this example."""
+    return {
+        "kind": example.kind,
+        **dict(zip(KINDS[example.kind].fields, example.texts, strict=True)),
+        **{f"p.{name}": f"{value:g}" for name, value in example.parameters.items()},
+        "region": "half_plane",
+        "sigma0": example.sigma0,
+        "sweep": "delay",
+        "h_min": example.h_min,
+        "h_max": example.h_max,
+        "h": example.h,
+    }
+
+
+def _system() -> Component:
+    first = example_fields(EXAMPLES[0])
+    return html.Div(
+        [
+            switch_field("kind", "System given as", {key: k.label for key, k in KINDS.items()}),
+            shown_when(
+                "kind",
+                "polynomials",
+                long_field("a", "a(s), with no delay", first["a"], placeholder="(s+1)(s+2)"),
+                long_field("b", "b(s), delayed by h", first["b"], placeholder="1 0"),
+            ),
+            shown_when(
+                "kind",
+                "equation",
+                long_field("equation", "Characteristic equation", "s^2 + s + 1 + s exp(-h s) = 0"),
+            ),
+            shown_when(
+                "kind",
+                "loop",
+                long_field("plant", "Plant, or the whole open loop", "s exp(-h s)/(s^2 + s + 1)"),
+                long_field("controller", "Controller", placeholder="none, or kp + ki/s"),
+                html.P("Closed with negative unity feedback.", className="note"),
+            ),
+            shown_when(
+                "kind",
+                "state_space",
+                long_field("A0", "A0, in x′ = A0 x(t) + A1 x(t − h)", "[0 1; -1 -1]"),
+                long_field("A1", "A1", "[0 0; 0 -1]"),
+            ),
+            html.Div(
+                id="formula",
+                tabIndex=0,
+                role="group",
+                **attributes(aria_label="The system as it was understood"),
+            ),
+            html.Div(id="parameters", className="stack"),
+        ],
+        id="system",
+        className="stack",
+    )
+
+
+def _sweep() -> Component:
+    first = EXAMPLES[0]
+    return html.Div(
+        [
+            html.Div(
+                [
+                    select_field("region", "Region", REGIONS),
+                    shown_when(
+                        "region",
+                        "half_plane",
+                        text_field("sigma0", "σ₀", first.sigma0, placeholder="automatic"),
+                    ),
+                    shown_when("region", "circle ellipse", text_field("center", "Centre", "0")),
+                ],
+                className="row",
+            ),
+            shown_when(
+                "region",
+                "circle ellipse",
+                row(
+                    text_field("radius", "Radius", "5"),
+                    shown_when(
+                        "region", "ellipse", text_field("imag_radius", "Vertical radius", "15")
+                    ),
+                ),
+            ),
+            shown_when(
+                "region",
+                "curve",
+                long_field("points", "Points, from the real axis up", "-2, -1.5+5j, -0.8+15j"),
+            ),
+            switch_field("sweep", "Sweep", {"delay": "Sweep delay h", "gain": "Sweep gain k"}),
+            shown_when(
+                "sweep",
+                "delay",
+                row(
+                    text_field("h_min", "Delay from", first.h_min),
+                    text_field("h_max", "Delay to", first.h_max),
+                ),
+            ),
+            shown_when(
+                "sweep",
+                "gain",
+                row(text_field("h", "Fixed delay"), text_field("k_max", "Gain from 0 to", "2")),
+            ),
+            html.Details(
+                [html.Summary("Accuracy"), text_field("tol", "Tracing tolerance", "1e-3")]
+            ),
+        ],
+        id="sweep",
+        className="stack",
+    )
+
+
+def _examples() -> Component:
+    buttons = [
+        html.Button(example.title, type="button", **attributes(data_example=example.key))
+        for example in EXAMPLES
+    ]
+    return html.Div([html.H2("Examples"), html.Div(buttons)], id="examples")

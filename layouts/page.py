@@ -1,0 +1,142 @@
+"""The one screen: a header, then the form, the plot and the tabs side by side."""
+
+from dataclasses import asdict
+from typing import Any
+from urllib.parse import quote
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from layouts import ids
+from layouts.fields import attributes
+from layouts.form import build_form, example_fields
+from layouts.panel import Panel
+from layouts.panels import PANELS
+from layouts.tables import CROSSINGS, ZEROS
+from qpcore.gallery import EXAMPLES
+from qpcore.plots.theme import FONT, PALETTES, Theme
+
+TABS = (ZEROS, CROSSINGS, *PANELS)
+
+_ICON = """<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 32 32">
+<rect width="32" height="32" rx="7" fill="#6941c6"/>
+<path d="M5 5q3 6 17 6M5 27q3-6 17-6" fill="none" stroke="#fff" stroke-width="2.5"/>
+<circle cx="23" cy="10.5" r="4" fill="#fff"/><circle cx="23" cy="21.5" r="4" fill="#fff"/>
+</svg>"""
+
+
+def colour_variables(theme: Theme) -> str:
+    """The plots' palette as CSS declarations, so that the page and its figures agree."""
+    colours = asdict(PALETTES[theme]).items()
+    return "".join(f"--{name}:{value};" for name, value in colours if isinstance(value, str))
+
+
+INDEX_STRING = """<!DOCTYPE html>
+<html lang="en">
+<head>
+{%metas%}
+<meta name="description" content="See what a delay does to the zeros of a system.">
+<title>{%title%}</title>
+<link rel="icon" href="ICON">
+<style>COLOURS</style>
+{%css%}
+</head>
+<body>
+<noscript>delaylocus needs JavaScript.</noscript>
+{%app_entry%}
+{%config%}
+{%scripts%}
+{%renderer%}
+</body>
+</html>
+""".replace("ICON", f"data:image/svg+xml,{quote(_ICON)}").replace(
+    "COLOURS",
+    f":root{{--font:{FONT};{colour_variables('light')}}}"
+    f":root[data-theme=dark]{{{colour_variables('dark')}}}",
+)
+
+
+def build_layout() -> Component:
+    stores = [ids.SCENE_REQUEST, ids.SCENE, ids.READING_REQUEST, ids.READING, ids.CROSSINGS]
+    for panel in TABS:
+        stores += [ids.panel_request(panel.key), ids.panel_overlay(panel.key)]
+    return html.Div(
+        [
+            _header(),
+            html.Main([build_form(), _stage(), _tabs()]),
+            dcc.Store(id=ids.SETUP, data=_setup()),
+            *(dcc.Store(id=store) for store in stores),
+        ],
+        id="page",
+        disable_n_clicks=True,
+    )
+
+
+def _setup() -> dict[str, Any]:
+    return {
+        "examples": [
+            {"key": e.key, "description": e.description, "fields": example_fields(e)}
+            for e in EXAMPLES
+        ],
+        "panels": {panel.key: {"followsSlider": panel.follows_slider} for panel in TABS},
+    }
+
+
+def _header() -> Component:
+    actions = [
+        html.Button("Copy link", id="copy-link", type="button", className="chip"),
+        html.Button("Dark", id="theme", type="button", className="chip"),
+    ]
+    return html.Header(
+        [
+            html.H1(["delay", html.Span("locus")]),
+            html.P("What a delay does to the zeros of a system", className="note"),
+            html.Div(actions, id="actions"),
+            html.Div(id="busy", role="progressbar", **attributes(aria_label="Computing")),
+        ]
+    )
+
+
+def _stage() -> Component:
+    return html.Section(
+        [
+            html.Div(id="notice", role="alert"),
+            html.Div(id="player"),
+            html.P(id="stale", role="status"),
+            html.P(id="caption", className="note"),
+        ],
+        id="stage",
+        className="card",
+        **attributes(aria_label="Locus"),
+    )
+
+
+def _tabs() -> Component:
+    tabs = [
+        html.Button(
+            panel.label,
+            id=f"{panel.key}-tab",
+            type="button",
+            role="tab",
+            value=panel.key,
+            **attributes(aria_controls=f"{panel.key}-panel"),
+        )
+        for panel in TABS
+    ]
+    return html.Section(
+        [html.Div(tabs, id="tabs", role="tablist"), *map(_tab_body, TABS)],
+        id="side",
+        className="card",
+        **attributes(aria_label="Results"),
+    )
+
+
+def _tab_body(panel: Panel) -> Component:
+    return html.Div(
+        panel.build(),
+        id=f"{panel.key}-panel",
+        role="tabpanel",
+        tabIndex=0,
+        hidden=panel is not ZEROS,
+        **attributes(aria_labelledby=f"{panel.key}-tab"),
+    )

@@ -1,0 +1,113 @@
+"""The tables of zeros and of crossings. assets/tables.js formats their cells."""
+
+from typing import Any
+
+import dash_ag_grid as dag
+from dash import html
+from dash.development.base_component import Component
+
+from layouts import ids
+from layouts.panel import Panel
+
+Column = dict[str, Any]
+
+_THEME = """themeQuartz.withParams({
+    backgroundColor: 'var(--paper)', foregroundColor: 'var(--ink)', accentColor: 'var(--accent)',
+    borderColor: 'var(--grid)', headerBackgroundColor: 'var(--wash)', wrapperBorderRadius: 6,
+    browserColorScheme: 'inherit', fontFamily: 'inherit', fontSize: 12, dataFontSize: 12,
+    headerFontSize: 12, headerFontWeight: 600, cellHorizontalPadding: 5, iconSize: 12,
+    headerColumnResizeHandleColor: 'transparent'
+})"""
+
+
+def _column(field: str, title: str, width: int, shown_as: str, meaning: str) -> Column:
+    return {
+        "field": field,
+        "headerName": title,
+        "headerTooltip": meaning,
+        "minWidth": width,
+        "flex": width,
+        "type": "rightAligned",
+        "valueFormatter": {"function": f"{shown_as}(params)"},
+    }
+
+
+def _swept(column: Column) -> Column:
+    """A column whose title ends in h, or in k while the gain is swept."""
+    prefix = column["headerName"].removesuffix("h")
+    return {**column, "headerValueGetter": {"function": f"sweptName('{prefix}')"}}
+
+
+def _grid(grid_id: str, columns: list[Column], *, empty: str, on_pick: str) -> Component:
+    return dag.AgGrid(
+        id=grid_id,
+        columnDefs=columns,
+        rowData=[],
+        defaultColDef={"suppressMovable": True},
+        dashGridOptions={
+            "theme": {"function": _THEME},
+            "rowHeight": 26,
+            "headerHeight": 30,
+            "rowBuffer": 3,
+            "rowSelection": {"mode": "singleRow", "checkboxes": False},
+            "animateRows": False,
+            "tooltipShowDelay": 300,
+            "suppressScrollOnNewData": True,
+            "localeText": {"noRowsToShow": empty},
+        },
+        eventListeners={event: [f"{on_pick}(params)"] for event in ("cellClicked", "cellKeyDown")},
+        className="table",
+        style={"height": None},
+    )
+
+
+def _zeros() -> list[Component]:
+    columns = [
+        _column("real", "Re s", 82, "zeroPart", "Real part"),
+        _column("imag", "Im s", 68, "zeroPart", "Imaginary part"),
+        _column("damping", "ζ", 64, "damping", "Damping ratio"),
+        _column("frequency", "ωₙ", 56, "zeroPart", "Natural frequency, |s|"),
+        _column("multiplicity", "×", 24, "plain", "Multiplicity"),
+        _column("error", "Error", 48, "magnitude", "Estimated distance from the true zero"),
+        _column(
+            "residual", "Residual", 64, "magnitude", "|f| at this zero, over the size of its terms"
+        ),
+        _swept(_column("speed", "ds/dh", 112, "sensitivity", "How fast the zero moves")),
+    ]
+    return [
+        html.P([html.Strong(id="count"), html.Span(id="accuracy", className="note")]),
+        _grid(ids.ZERO_TABLE, columns, empty="No zeros in the region", on_pick="pickZero"),
+    ]
+
+
+def _crossings() -> list[Component]:
+    value = _swept(
+        _column("parameter", "h", 80, "sixDigits", "Pick a row to move the slider there")
+    )
+    real = _column("real", "Re s", 80, "sixDigits", "Real part")
+    imag = _column(
+        "imag", "Im s", 80, "sixDigits", "Imaginary part; its mirror image does the same"
+    )
+    frequency = _column("imag", "Frequency ω", 90, "sixDigits", "In radians per unit of time")
+    direction = _column("direction", "Direction", 90, "plain", "As the slider moves right")
+    multiplicity = _column("multiplicity", "Multiplicity", 90, "plain", "How many zeros meet")
+    tables = {
+        "axis": [value, frequency, direction],
+        "boundary": [value, real, imag, direction],
+        "collisions": [value, real, imag, multiplicity],
+    }
+    return [
+        html.Div(
+            [
+                html.H3(id=f"{name}-title"),
+                _grid(ids.crossing_table(name), columns, empty="None", on_pick="pickCrossing"),
+            ],
+            id=f"{name}-crossings",
+            className="crossings",
+        )
+        for name, columns in tables.items()
+    ]
+
+
+ZEROS = Panel(key="zeros", label="Zeros", build=_zeros)
+CROSSINGS = Panel(key="crossings", label="Crossings", build=_crossings, follows_slider=False)

@@ -1,0 +1,157 @@
+"""The s-plane around a locus: axes, the boundary, and marks where branches begin and end."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qpcore.arrays import Complexes, Floats
+from qpcore.locus import Locus
+from qpcore.plots.locus_paths import Paths
+from qpcore.plots.theme import Palette, Spec, Theme, base_figure, palette, translucent
+
+Range = tuple[float, float]
+
+# The boundary and the tint reach this many views away, so that zooming out does not find an end.
+_BEYOND = 40
+# More marks than this on the boundary run together into a bar.
+_CROWD = 120
+_MOST_MARKS = 1_000
+
+
+def symbol(locus: Locus) -> str:
+    return "h" if locus.h is None else "k"
+
+
+def frame(locus: Locus, paths: Paths, theme: Theme) -> Spec:
+    """The figure without its branches and its current zeros, which the page draws itself."""
+    colours = palette(theme)
+    x_range, y_range = _view(locus, paths)
+    figure = base_figure(theme, x_title="Re s", y_title="Im s")
+    layout = figure["layout"]
+    layout["xaxis"]["range"], layout["yaxis"]["range"] = list(x_range), list(y_range)
+    layout["shapes"] = _half_planes(x_range, colours)
+    layout["legend"] |= {"itemclick": False, "itemdoubleclick": False, "itemwidth": 30}
+    layout["showlegend"] = True
+    outline = locus.region.outline(_BEYOND * y_range[1])
+    dashed = {"color": colours.muted, "dash": "5px,4px", "width": 1.25}
+    figure["data"] = [
+        _colour_bar(locus, colours),
+        points(outline, "boundary", mode="lines", line=dashed),
+        *_marks(locus, paths, colours),
+    ]
+    return figure
+
+
+def points(s: Complexes, name: str, **style: object) -> Spec:
+    return {
+        "type": "scatter",
+        "x": s.real.tolist(),
+        "y": s.imag.tolist(),
+        "name": name,
+        "mode": "markers",
+        "hoverinfo": "skip",
+        **style,
+    }
+
+
+def hover(locus: Locus, parameter: Floats, what: str) -> Spec:
+    return {
+        "customdata": parameter.tolist(),
+        "hoverinfo": "all",
+        "hovertemplate": f"s = %{{x:.5~g}} %{{y:+.5~g}}j<br>{what}{symbol(locus)} = "
+        "%{customdata:.5~g}<extra></extra>",
+    }
+
+
+def chain_style(colours: Palette) -> Spec:
+    return {"mode": "lines", "line": {"color": colours.accent, "dash": "dot", "width": 1.5}}
+
+
+def _view(locus: Locus, paths: Paths) -> tuple[Range, Range]:
+    """Every branch and the imaginary axis, and other landmarks unless they would dwarf those."""
+    s = np.concatenate([paths.s, paths.sampled(2)[1][:, 1], [0]])
+    size = float(np.abs(s).max())
+    outline = locus.region.outline(float(s.imag.max()))
+    chain = locus.chain_line(locus.end)
+    landmarks = [outline, np.array([] if chain is None else [1.1 * chain])]
+    if locus.h is not None:
+        landmarks += [locus.poles, locus.open_loop_zeros]
+    near = [part[np.abs(part) <= 6 * size] if size else part for part in landmarks]
+    s = np.concatenate([s, *near])
+    left, right, top = float(s.real.min()), float(s.real.max()), float(s.imag.max())
+    width = (right - left) or top or 1.0
+    top = 1.07 * (top or width / 2)
+    return (left - 0.06 * width, max(right + 0.06 * width, 0.14 * width)), (-top, top)
+
+
+def _half_planes(x_range: Range, colours: Palette) -> list[Spec]:
+    upright = {"xref": "x", "yref": "paper", "x0": 0, "y0": 0, "y1": 1, "layer": "below"}
+    level = {"xref": "paper", "yref": "y", "x0": 0, "x1": 1, "y0": 0, "y1": 0, "layer": "below"}
+    far = _BEYOND * (x_range[1] - x_range[0])
+    tint = translucent(colours.unstable, 0.09)
+    return [
+        {**upright, "type": "rect", "x1": far, "fillcolor": tint, "line": {"width": 0}},
+        {**level, "type": "line", "line": {"color": translucent(colours.muted, 0.4), "width": 1}},
+        {**upright, "type": "line", "x1": 0, "line": {"color": colours.unstable, "width": 1.25}},
+    ]
+
+
+def _colour_bar(locus: Locus, colours: Palette) -> Spec:
+    stops = np.linspace(0, 1, len(colours.sweep)).tolist()
+    marker = {
+        "color": [locus.start],
+        "cmin": locus.start,
+        "cmax": locus.end,
+        "colorscale": [list(stop) for stop in zip(stops, colours.sweep, strict=True)],
+        "colorbar": {
+            "title": {"text": f"<i>{symbol(locus)}</i>"},
+            "thickness": 7,
+            "len": 0.55,
+            "y": 0,
+            "yanchor": "bottom",
+            "x": 1,
+            "xpad": 7,
+            "ypad": 0,
+            "outlinewidth": 0,
+            "nticks": 5,
+            "exponentformat": "power",
+        },
+    }
+    return {"type": "scatter", "x": [None], "y": [None], "marker": marker, "showlegend": False}
+
+
+def _marks(locus: Locus, paths: Paths, colours: Palette) -> list[Spec]:
+    def mark(name: str, shape: str, s: Complexes, **extra: object) -> Spec:
+        size = 8 if s.size <= _CROWD else 4
+        style = {"symbol": shape, "size": size, "color": colours.muted}
+        line = {"color": colours.ink, "width": 1.5 if shape == "x-thin" else 1.2}
+        return points(s, name, marker={**style, "line": line}, **extra)
+
+    def event(name: str, shape: str, s: Complexes, parameter: Floats) -> Spec:
+        lowest = np.argsort(np.abs(s.imag), kind="stable")[:_MOST_MARKS]
+        return mark(name, shape, s[lowest], **hover(locus, parameter[lowest], f"{name} at "))
+
+    def at_nodes(name: str, shape: str, nodes: Sequence[int]) -> Spec:
+        return event(name, shape, paths.s[list(nodes)], paths.parameter[list(nodes)])
+
+    ends = list(zip(locus.branches, paths.edges[:-1], paths.edges[1:] - 1, strict=True))
+    if locus.h is None:
+        marks = [at_nodes("starts", "x-thin", [first for b, first, _ in ends if not b.enters])]
+    else:
+        marks = [
+            event("pole", "x-thin", locus.poles, np.zeros(locus.poles.size)),
+            mark("open-loop zero", "circle-open", locus.open_loop_zeros),
+        ]
+    met = np.array([collision.s for collision in locus.collisions], dtype=np.complex128)
+    when = np.array([collision.parameter for collision in locus.collisions])
+    marks += [
+        at_nodes("enters", "triangle-right-open", [first for b, first, _ in ends if b.enters]),
+        at_nodes("leaves", "triangle-left-open", [last for b, _, last in ends if b.leaves]),
+        event(
+            "collision" if locus.h is None else "breakaway",
+            "diamond-open",
+            np.append(met, met[met.imag > 0].conj()),
+            np.append(when, when[met.imag > 0]),
+        ),
+    ]
+    return [trace for trace in marks if trace["x"]]
