@@ -14,19 +14,17 @@ Column = dict[str, Any]
 _THEME = """themeQuartz.withParams({
     backgroundColor: 'var(--paper)', foregroundColor: 'var(--ink)', accentColor: 'var(--accent)',
     borderColor: 'var(--grid)', headerBackgroundColor: 'var(--wash)', wrapperBorderRadius: 6,
-    browserColorScheme: 'inherit', fontFamily: 'inherit', fontSize: 12, dataFontSize: 12,
-    headerFontSize: 12, headerFontWeight: 600, cellHorizontalPadding: 5, iconSize: 12,
-    headerColumnResizeHandleColor: 'transparent'
+    browserColorScheme: 'inherit', fontFamily: 'inherit', fontSize: '0.86rem',
+    dataFontSize: '0.86rem', rowHeight: '1.86rem', headerHeight: '2.2rem',
+    headerFontSize: '0.86rem', headerFontWeight: 600, cellHorizontalPadding: 4, iconSize: 12
 })"""
 
 
-def _column(field: str, title: str, width: int, shown_as: str, meaning: str) -> Column:
+def _column(field: str, title: str, shown_as: str, meaning: str) -> Column:
     return {
         "field": field,
         "headerName": title,
         "headerTooltip": meaning,
-        "minWidth": width,
-        "flex": width,
         "type": "rightAligned",
         "valueFormatter": {"function": f"{shown_as}(params)"},
     }
@@ -43,19 +41,23 @@ def _grid(grid_id: str, columns: list[Column], *, empty: str, on_pick: str) -> C
         id=grid_id,
         columnDefs=columns,
         rowData=[],
-        defaultColDef={"suppressMovable": True},
+        defaultColDef={"suppressMovable": True, "resizable": False, "minWidth": 20},
         dashGridOptions={
             "theme": {"function": _THEME},
-            "rowHeight": 26,
-            "headerHeight": 30,
+            "context": {"id": grid_id},
             "rowBuffer": 3,
             "rowSelection": {"mode": "singleRow", "checkboxes": False},
             "animateRows": False,
+            "suppressColumnMoveAnimation": True,
             "tooltipShowDelay": 300,
             "suppressScrollOnNewData": True,
             "localeText": {"noRowsToShow": empty},
         },
-        eventListeners={event: [f"{on_pick}(params)"] for event in ("cellClicked", "cellKeyDown")},
+        eventListeners={
+            "cellClicked": [f"{on_pick}(params)"],
+            "cellKeyDown": [f"{on_pick}(params)"],
+            "gridSizeChanged": ["fitColumns(params)"],
+        },
         className="table",
         style={"height": None},
     )
@@ -63,16 +65,16 @@ def _grid(grid_id: str, columns: list[Column], *, empty: str, on_pick: str) -> C
 
 def _zeros() -> list[Component]:
     columns = [
-        _column("real", "Re s", 82, "zeroPart", "Real part"),
-        _column("imag", "Im s", 68, "zeroPart", "Imaginary part"),
-        _column("damping", "ζ", 64, "damping", "Damping ratio"),
-        _column("frequency", "ωₙ", 56, "zeroPart", "Natural frequency, |s|"),
-        _column("multiplicity", "×", 24, "plain", "Multiplicity"),
-        _column("error", "Error", 48, "magnitude", "Estimated distance from the true zero"),
+        _column("real", "Re s", "zeroPart", "Real part"),
+        _column("imag", "Im s", "zeroPart", "Imaginary part"),
+        _column("damping", "ζ", "damping", "Damping ratio"),
+        _column("frequency", "ωₙ", "zeroPart", "Natural frequency, |s|"),
+        _column("multiplicity", "×", "plain", "Multiplicity"),
+        _column("error", "Error", "magnitude", "Estimated distance from the true zero"),
         _column(
-            "residual", "Residual", 64, "magnitude", "|f| at this zero, over the size of its terms"
+            "residual", "Residual", "magnitude", "|f| at this zero, over the size of its terms"
         ),
-        _swept(_column("speed", "ds/dh", 112, "sensitivity", "How fast the zero moves")),
+        _swept(_column("speed", "ds/dh", "sensitivity", "How fast the zero moves")),
     ]
     return [
         html.P([html.Strong(id="count"), html.Span(id="accuracy", className="note")]),
@@ -81,16 +83,12 @@ def _zeros() -> list[Component]:
 
 
 def _crossings() -> list[Component]:
-    value = _swept(
-        _column("parameter", "h", 80, "sixDigits", "Pick a row to move the slider there")
-    )
-    real = _column("real", "Re s", 80, "sixDigits", "Real part")
-    imag = _column(
-        "imag", "Im s", 80, "sixDigits", "Imaginary part; its mirror image does the same"
-    )
-    frequency = _column("imag", "Frequency ω", 90, "sixDigits", "In radians per unit of time")
-    direction = _column("direction", "Direction", 90, "plain", "As the slider moves right")
-    multiplicity = _column("multiplicity", "Multiplicity", 90, "plain", "How many zeros meet")
+    value = _swept(_column("parameter", "h", "sixDigits", "Pick a row to move the slider there"))
+    real = _column("real", "Re s", "sixDigits", "Real part")
+    imag = _column("imag", "Im s", "sixDigits", "Imaginary part; its mirror image does the same")
+    frequency = _column("imag", "Frequency ω", "sixDigits", "In radians per unit of time")
+    direction = _column("direction", "Direction", "plain", "As the slider moves right")
+    multiplicity = _column("multiplicity", "Multiplicity", "plain", "How many zeros meet")
     tables = {
         "axis": [value, frequency, direction],
         "boundary": [value, real, imag, direction],

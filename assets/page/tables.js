@@ -5,6 +5,9 @@
 
   const DIGITS = 6;
   const NONE = "–";
+  const MEASURED_ROWS = 60;
+  const CELL_PADDING_PX = 11;
+  const SCROLLBAR_PX = 17;
 
   /** The value to as many digits as its error supports: the last one is worth at least the error. */
   app.supportedDigits = (value, error, most = DIGITS) => {
@@ -20,7 +23,33 @@
 
   const chosen = ({ event }) => event.type !== "keydown" || ["Enter", " "].includes(event.key);
 
+  const ruler = document.createElement("canvas").getContext("2d");
+
+  /** Makes each column wide enough for its numbers, which must never be cut short. */
+  function fitColumns({ api }) {
+    const table = document.getElementById(api.getGridOption("context").id);
+    if (!table.offsetWidth) return;
+    const { fontSize, fontFamily } = getComputedStyle(table);
+    const rows = api.getGridOption("rowData");
+    const stride = Math.ceil(rows.length / MEASURED_ROWS);
+    const sample = rows.filter((_, i) => i < MEASURED_ROWS || i % stride === 0);
+    const measure = (text, weight) => {
+      ruler.font = `${weight} ${fontSize} ${fontFamily}`;
+      return Math.ceil(ruler.measureText(text).width) + CELL_PADDING_PX;
+    };
+    const columns = api.getColumns().map((key) => {
+      const { field, headerName, valueFormatter } = key.getColDef();
+      const texts = sample.map((data) => valueFormatter({ value: data[field], data }));
+      const longest = texts.reduce((a, b) => (b.length > a.length ? b : a), "");
+      return { key, newWidth: Math.max(measure(longest, 400), measure(headerName, 600)) };
+    });
+    const spare = table.clientWidth - SCROLLBAR_PX - columns.reduce((sum, c) => sum + c.newWidth, 0);
+    for (const column of columns) column.newWidth += Math.max(0, Math.floor(spare / columns.length));
+    api.setColumnWidths(columns);
+  }
+
   Object.assign((window.dashAgGridFunctions ??= {}), {
+    fitColumns,
     plain: ({ value }) => String(value),
     sixDigits: ({ value }) => app.fixedDigits(value, DIGITS),
     magnitude: ({ value }) => magnitude(value),
@@ -46,7 +75,10 @@
   const write = (id, text) => (document.getElementById(id).textContent = text);
   const withGrid = (id, action) => dash_ag_grid.getApiAsync(id).then(action);
   // Going round Dash's store spares it a copy of every row.
-  const fill = (id, rows) => withGrid(id, (grid) => grid.setGridOption("rowData", rows));
+  const fill = (id, rows) => withGrid(id, (api) => {
+    api.setGridOption("rowData", rows);
+    fitColumns({ api });
+  });
 
   app.tables = {
     /** The server sends columns, which are smaller than rows. */

@@ -29,9 +29,12 @@ def frame(locus: Locus, paths: Paths, theme: Theme) -> Spec:
     figure = base_figure(theme, x_title="Re s", y_title="Im s")
     layout = figure["layout"]
     layout["xaxis"]["range"], layout["yaxis"]["range"] = list(x_range), list(y_range)
-    layout["shapes"] = _half_planes(x_range, colours)
+    layout["shapes"] = [_unstable_half(x_range, colours)]
     layout["legend"] |= {"itemclick": False, "itemdoubleclick": False, "itemwidth": 30}
     layout["showlegend"] = True
+    layout["xaxis"] |= {"zeroline": True, "zerolinecolor": colours.unstable, "zerolinewidth": 1.5}
+    layout["yaxis"] |= {"zeroline": True, "zerolinecolor": translucent(colours.muted, 0.35)}
+    layout["margin"] |= {"l": 44, "t": 26, "b": 38}
     outline = locus.region.outline(_BEYOND * y_range[1])
     dashed = {"color": colours.muted, "dash": "5px,4px", "width": 1.25}
     figure["data"] = [
@@ -84,16 +87,19 @@ def _view(locus: Locus, paths: Paths) -> tuple[Range, Range]:
     return (left - 0.06 * width, max(right + 0.06 * width, 0.14 * width)), (-top, top)
 
 
-def _half_planes(x_range: Range, colours: Palette) -> list[Spec]:
-    upright = {"xref": "x", "yref": "paper", "x0": 0, "y0": 0, "y1": 1, "layer": "below"}
-    level = {"xref": "paper", "yref": "y", "x0": 0, "x1": 1, "y0": 0, "y1": 0, "layer": "below"}
-    far = _BEYOND * (x_range[1] - x_range[0])
-    tint = translucent(colours.unstable, 0.09)
-    return [
-        {**upright, "type": "rect", "x1": far, "fillcolor": tint, "line": {"width": 0}},
-        {**level, "type": "line", "line": {"color": translucent(colours.muted, 0.4), "width": 1}},
-        {**upright, "type": "line", "x1": 0, "line": {"color": colours.unstable, "width": 1.25}},
-    ]
+def _unstable_half(x_range: Range, colours: Palette) -> Spec:
+    return {
+        "type": "rect",
+        "xref": "x",
+        "yref": "paper",
+        "x0": 0,
+        "x1": _BEYOND * (x_range[1] - x_range[0]),
+        "y0": 0,
+        "y1": 1,
+        "layer": "below",
+        "fillcolor": translucent(colours.unstable, 0.09),
+        "line": {"width": 0},
+    }
 
 
 def _colour_bar(locus: Locus, colours: Palette) -> Spec:
@@ -142,8 +148,10 @@ def _marks(locus: Locus, paths: Paths, colours: Palette) -> list[Spec]:
             event("pole", "x-thin", locus.poles, np.zeros(locus.poles.size)),
             mark("open-loop zero", "circle-open", locus.open_loop_zeros),
         ]
-    met = np.array([collision.s for collision in locus.collisions], dtype=np.complex128)
-    when = np.array([collision.parameter for collision in locus.collisions])
+    # A multiple zero at the start has its mark already.
+    collisions = [c for c in locus.collisions if c.parameter > locus.start]
+    met = np.array([collision.s for collision in collisions], dtype=np.complex128)
+    when = np.array([collision.parameter for collision in collisions])
     marks += [
         at_nodes("enters", "triangle-right-open", [first for b, first, _ in ends if b.enters]),
         at_nodes("leaves", "triangle-left-open", [last for b, _, last in ends if b.leaves]),

@@ -25,7 +25,7 @@ _SETTLED = (
     }
 }"""
     % PATIENCE_MS
-)  # noqa: UP031
+)
 
 _ROWS = """rows => rows
     .sort((a, b) => a.getAttribute("row-index") - b.getAttribute("row-index"))
