@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
+from itertools import dropwhile
 
-from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from qpcore.system import MAX_DEGREE, MAX_MULTIPLE
 
@@ -14,6 +15,7 @@ from qpcore.system import MAX_DEGREE, MAX_MULTIPLE
 Terms = dict[fmpq, fmpq_poly]
 
 MAX_BITS = 20_000
+_MAX_POWER = 1_000
 # Work is counted in bits handled, and each call into FLINT as so many bits.
 _MAX_WORK = 300_000_000
 _CALL_WORK = 10_000
@@ -80,12 +82,11 @@ class Algebra:
         return Ratio(_advanced(ratio.denominator, first), _advanced(terms, first))
 
     def power(self, base: Ratio, exponent: int) -> Ratio:
-        if exponent < 0:
-            base, exponent = self.invert(base), -exponent
+        """A power that is not negative."""
         for terms in (base.numerator, base.denominator):
             _check_size(_degree(terms) * exponent, (_bits(terms) - 2) * exponent)
-        if exponent > MAX_BITS:
-            raise TooLarge("The power is too large")
+        if exponent > _MAX_POWER:
+            raise TooLarge(f"The power is above the limit of {_MAX_POWER:,}")
         result = Ratio(ONE, ONE)
         for digit in f"{exponent:b}":
             result = self.multiply(result, result)
@@ -135,6 +136,15 @@ class Algebra:
         self._work += calls * (bits + _CALL_WORK)
         if self._work > _MAX_WORK:
             raise TooLarge("The expression is too large to expand")
+
+
+def polynomial_of(descending: Iterable[fmpq]) -> fmpq_poly:
+    coefficients = list(dropwhile(lambda coefficient: not coefficient, descending))
+    denominator = fmpz(1)
+    for coefficient in coefficients:
+        denominator = denominator.lcm(coefficient.q)
+        _check_size(len(coefficients) - 1, denominator.bit_length())
+    return fmpq_poly(coefficients[::-1])
 
 
 def common_base(delays: Iterable[fmpq]) -> tuple[fmpq, dict[fmpq, int]]:

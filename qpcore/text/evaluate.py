@@ -5,11 +5,19 @@ import numbers
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly
 
 from qpcore.errors import InputError
-from qpcore.system import MAX_DEGREE, as_float, exact_number
-from qpcore.text.algebra import NO_DELAY, ONE, Algebra, Incommensurate, Ratio, TooLarge
+from qpcore.system import as_float, exact_number
+from qpcore.text.algebra import (
+    NO_DELAY,
+    ONE,
+    Algebra,
+    Incommensurate,
+    Ratio,
+    TooLarge,
+    polynomial_of,
+)
 from qpcore.text.grammar import Node
 from qpcore.text.names import canonical
 from qpcore.text.source import Source, shorten
@@ -78,6 +86,12 @@ class Evaluator:
         if ratio.denominator is not ONE or list(terms) != [0] or terms[NO_DELAY].degree() > 0:
             raise self._source.error(f"“{self._quote(node)}” must be a number", node.start)
         return terms[NO_DELAY][0]
+
+    def matrix(self, node: Node) -> fmpq_mat:
+        if node.kind == "product":
+            factor, rows = node.children
+            return self.matrix(rows) * self.number(factor)
+        return fmpq_mat([[self.number(cell) for cell in row.children] for row in node.children])
 
     def _ratio(self, node: Node) -> Ratio:
         match node.kind:
@@ -230,11 +244,7 @@ class Evaluator:
         return product
 
     def _coefficients(self, row: Node) -> Ratio:
-        coefficients = [self.number(cell) for cell in row.children]
-        leading = next((i for i, c in enumerate(coefficients) if c), len(coefficients))
-        if (degree := len(coefficients) - leading - 1) > MAX_DEGREE:
-            raise TooLarge(f"The degree is {degree:,}, above the limit of {MAX_DEGREE}")
-        return Ratio.of(fmpq_poly(coefficients[::-1]))
+        return Ratio.of(polynomial_of([self.number(cell) for cell in row.children]))
 
     def _function(self, node: Node, name: str, argument: fmpq) -> fmpq:
         value = self._rounded(node, _FUNCTIONS[name], argument)

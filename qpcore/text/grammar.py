@@ -12,7 +12,7 @@ from qpcore.errors import InputError
 from qpcore.text.source import Source
 from qpcore.text.tokens import Token
 
-MAX_DEPTH = 100
+MAX_DEPTH = 160
 
 _GRAMMAR = r"""
 ?start: sum | row
@@ -118,7 +118,9 @@ def _span(first: Any, last: Any) -> tuple[int, int]:
 
 def _exact(written: str) -> fmpq:
     digits, _, exponent = written.lower().replace(",", ".").partition("e")
-    whole, _, decimals = digits.partition(".")
+    # In 1,234.5 or 1.234,5 the last mark is the decimal one.
+    whole, _, decimals = digits.rpartition(".") if "." in digits else (digits, "", "")
+    whole = whole.replace(".", "")
     return fmpq(int(whole + decimals)) * fmpq(10) ** (int(exponent or 0) - len(decimals))
 
 
@@ -171,7 +173,7 @@ class _NoLexer(lark.lexer.Lexer):
     def __init__(self, configuration: object) -> None:
         pass
 
-    def lex(self, *state: object) -> Iterator[lark.Token]:  # type: ignore[override]
+    def lex(self, *state: object) -> Iterator[lark.Token]:
         return iter(())
 
 

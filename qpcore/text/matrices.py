@@ -4,19 +4,23 @@ import numbers
 from typing import Any
 
 import numpy as np
-from flint import fmpq, fmpq_mat, fmpq_poly
+from flint import fmpq, fmpq_mat, fmpq_poly, fmpz
 
 from qpcore.arrays import Floats
 from qpcore.deadline import check_time
 from qpcore.errors import InputError, LimitError
 from qpcore.system import as_float, exact_number
-from qpcore.text.rounding import computed_entries, computing_error, printing_error, rank_within
+from qpcore.text.rounding import (
+    COMPUTED_ERROR,
+    computed_entries,
+    computing_error,
+    printing_error,
+    rank_within,
+)
 
 # States cubed times the bits of an entry over the common denominator: half a second or so.
-_MAX_WORK = 30**3 * 400
+_MAX_WORK = 30**3 * 260
 _MAX_BITS = 8_000
-# A coefficient is noise if a change of the entries within their error moves it this much more.
-_NOISE_RATIO = 4
 
 
 def exact_matrix(values: Any, field: str) -> fmpq_mat:
@@ -29,7 +33,7 @@ def exact_matrix(values: Any, field: str) -> fmpq_mat:
     array = np.atleast_2d(array)
     if array.ndim > 2 or not array.size:
         raise InputError(f"{field} must be a matrix with at least one entry.", field=field)
-    return fmpq_mat(*array.shape, [_entry(value, field) for value in array.flat])
+    return fmpq_mat([[_entry(value, field) for value in row] for row in array])
 
 
 def _entry(value: Any, field: str) -> fmpq:
@@ -59,7 +63,7 @@ def characteristic_terms(
         if error.any():
             terms = terms[: rank_within(a1, error) + 1]
         if computed:
-            present_error = np.abs(a0) * computed_entries(a0) * 2.0**-46
+            present_error = COMPUTED_ERROR * np.abs(a0) * computed_entries(a0)
             nearby = _expand(_nudged(present, present_error), _nudged(delayed, error))
             terms[1:] = map(_without_noise, terms[1:], [*nearby, *[fmpq_poly()] * len(terms)][1:])
     return terms
@@ -68,7 +72,7 @@ def characteristic_terms(
 def _check_size(matrix: fmpq_mat, field: str) -> None:
     """Refuse a matrix whose characteristic polynomial would take long."""
     allowed = min(_MAX_BITS, _MAX_WORK // matrix.nrows() ** 3)
-    denominator, bits = fmpq(1).q, 0
+    denominator, bits = fmpz(1), 0
     for entry in matrix.entries():
         denominator = denominator.lcm(entry.q)
         bits = max(bits, entry.p.bit_length() - entry.q.bit_length())
@@ -108,15 +112,15 @@ def _nudged(matrix: fmpq_mat, error: Floats) -> fmpq_mat:
         int(step) * fmpq(2) ** int(exponent) if size else fmpq(0)
         for step, exponent, size in zip(steps, exponents, error.flat, strict=True)
     ]
-    return matrix + fmpq_mat(*error.shape, moves)
+    return matrix + fmpq_mat(len(error), len(error), moves)
 
 
 def _without_noise(term: fmpq_poly, nearby: fmpq_poly) -> fmpq_poly:
-    """Drop leading coefficients that would vanish in exact data, as when A1 is nilpotent."""
+    """Drop leading coefficients that are smaller than their error, as when A1 is nilpotent."""
     coefficients = term.coeffs()
     while coefficients:
         change = nearby[len(coefficients) - 1] - coefficients[-1]
-        if abs(change) < _NOISE_RATIO * abs(coefficients[-1]):
+        if abs(change) < abs(coefficients[-1]):
             break
         coefficients.pop()
     return fmpq_poly(coefficients)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import lru_cache
+from itertools import pairwise
 
 from qpcore.text.source import Source, shorten
 from qpcore.text.spelling import GREEK
@@ -20,6 +21,7 @@ _ALIASES = dict.fromkeys(("lam", "lamda", "lmbda", "lambd"), "lambda") | {"Pi": 
 _SPELLED = str.maketrans({**GREEK, "_": "", "{": "", "}": ""})
 _WORDS = frozenset({*GREEK.values(), *_ALIASES, "eps", "sys", "res", "pos", "rms", "gas"})
 _SYMBOL = re.compile(r"[^\W\d_](?:[A-Za-z]?[0-9]*|_\w+|_\{\w+\})")
+_LIKE_EXPONENT = re.compile(r"[([{] ?-[\w .*]{1,40}[)\]}]")
 _NOT_FINITE = frozenset({"nan", "inf", "infinity", "na"})
 _SHORT_FUNCTIONS = frozenset({"ex", "xp", "ep", "sq", "lg", "tg", "ss"})
 
@@ -69,6 +71,8 @@ class Glossary:
                 raise source.limit(f"A name is over {MAX_NAME_LENGTH} characters long", token.start)
             following = padded[index + 1 : index + 4]
             parts = [token.text] if token.text in whole else self._split(token.text, following[0])
+            if len(parts) == 2 and parts[1] == "s" and canonical(parts[0]) not in self.given:
+                _check_split(source, token, following[0], bool(whole))
             start = token.start
             for count, part in enumerate(parts, 1):
                 last = count == len(parts)
@@ -84,7 +88,9 @@ class Glossary:
             return [word]
         letter = "λ" if self.variable == "lambda" else self.variable
         head, tail = word.removesuffix(letter), word.removeprefix(letter)
-        if head != word and self._is_symbol(head):
+        # The s of Kss or T_gas belongs to the name.
+        own = head.endswith(letter) or re.search("_[A-Za-z]{2,}$", head)
+        if head != word and self._is_symbol(head) and (not own or canonical(head) in self.given):
             return [head, letter]
         joined = tail[:1].isupper() or canonical(tail) in (*USUAL_DELAYS, *_WORDS, *self.given)
         if tail != word and self._is_symbol(tail) and (joined or letter == "λ"):
@@ -101,7 +107,7 @@ class Glossary:
         """Names such as the Ts of Ts*s, which would be split if they stood alone."""
         factors = [token for token in tokens if token.kind != "TIMES"]
         found = set()
-        for pair in zip(factors, factors[1:], strict=False):
+        for pair in pairwise(factors):
             for name, other in (pair, pair[::-1]):
                 beside = (
                     name.kind == other.kind == "NAME" and canonical(other.text) == self.variable
@@ -148,17 +154,18 @@ class Glossary:
                 f"“{word}(…)” could be a power of e or a product", at, "Write exp(…) or e*(…)."
             )
         of_variable = first.kind == "NAME" and canonical(first.text) == self.variable
-        if of_variable and second.kind in ("CLOSE", "_COMMA"):
+        if of_variable and second.text in (")", "]", ","):
             raise source.error(
                 f"“{word}({first.text})” could be an unknown function or a product",
                 at,
                 f"Write the function out, or write {word}*{first.text}.",
             )
         short = self._is_symbol(word) and word.lower() not in _SHORT_FUNCTIONS
-        if short and word not in ("eps", "sys"):
+        like_exponent = _LIKE_EXPONENT.match(source.text, bracket.start)
+        if short and word != "eps" and not like_exponent:
             return
-        similar = _similar_function(word.lower())
-        if similar or bracket.start == token.end or first.text == "-":
+        similar = similar_function(word.lower())
+        if similar or bracket.start == token.end or like_exponent:
             guess = f"Did you mean {similar}? " if similar else ""
             raise source.error(
                 f"“{word}” is an unknown function", at, f"{guess}For a product, write {word}*(…)."
@@ -188,6 +195,22 @@ class Glossary:
             )
 
 
+def _check_split(source: Source, token: Token, following: Token, others_whole: bool) -> None:
+    """Refuse to read a name such as ks as k times s where the text suggests otherwise."""
+    word, head = token.text, token.text[:-1]
+    called = following.kind == "OPEN" and len(word) > 2
+    if called and (similar := similar_function(word.lower())):
+        raise source.error(
+            f"“{word}” is an unknown function",
+            token.start,
+            f"Did you mean {similar}? For a product, write {head}*s*(…).",
+        )
+    if others_whole and canonical(head) not in USUAL_DELAYS:
+        raise source.error(
+            f"“{word}” could be a product or one name", token.start, f"Write {head}*s or {head}_s."
+        )
+
+
 @lru_cache(maxsize=256)
-def _similar_function(word: str) -> str | None:
+def similar_function(word: str) -> str | None:
     return next(iter(get_close_matches(word, NUMBER_FUNCTIONS, n=1, cutoff=0.6)), None)

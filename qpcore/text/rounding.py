@@ -8,11 +8,12 @@ import numpy as np
 from qpcore.arrays import EPS, Floats, Mask
 
 # A computed entry carries the rounding of a few products and sums.
-_COMPUTED_ERROR = 64 * EPS
+COMPUTED_ERROR = 64 * EPS
 _LONGEST_WRITTEN = 14
 _SHORTEST_PRINTED = 4
 # The digits of 1.0001 or 0.9999 were chosen, and are no sign of rounding.
 _CHOSEN_DIGITS = re.compile("000|999")
+_SINGLE_DIGITS = 8
 _DEVIATIONS = 5
 
 
@@ -32,7 +33,7 @@ def computing_error(matrix: Floats) -> Floats:
     if not size.any():
         return size
     typical = np.outer(size.max(axis=1) / size.max(), size.max(axis=0))
-    return np.asarray(_COMPUTED_ERROR * np.maximum(size, typical) * computed_entries(matrix))
+    return np.asarray(COMPUTED_ERROR * np.maximum(size, typical) * computed_entries(matrix))
 
 
 def printing_error(matrix: Floats) -> Floats:
@@ -49,10 +50,14 @@ def printing_error(matrix: Floats) -> Floats:
         return np.zeros_like(matrix)
     # Programs print either so many decimals or so many significant digits.
     last_place = np.maximum(-places.max(), leading + 1 - counts.max())
-    last_place[matrix.ravel() == 0] = -places.max()
     mostly_printed = 2 * printed.sum() > np.count_nonzero(matrix)
-    rounded = mostly_printed | (counts >= _SHORTEST_PRINTED - 1)
-    return np.asarray(0.5 * 10.0**last_place * rounded).reshape(matrix.shape)
+    rounded = (matrix.ravel() != 0) & (mostly_printed | (counts >= _SHORTEST_PRINTED - 1))
+    error = np.asarray(0.5 * 10.0**last_place * rounded).reshape(matrix.shape)
+    # Single precision prints with one or two digits more than it holds.
+    single = matrix.astype(np.float32)
+    if counts.max() >= _SINGLE_DIGITS and (single.astype(str).astype(float) == matrix).all():
+        error += 2 * np.spacing(np.abs(single))
+    return error
 
 
 def rank_within(matrix: Floats, error: Floats) -> int:

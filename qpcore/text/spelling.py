@@ -71,7 +71,8 @@ _CODE = [
     (re.compile(r", ?dtype ?= ?\w+"), ""),
     (re.compile(r"\bfloat(?:32|64)?(?=\()"), ""),
     (re.compile(r"@\([\w, ]+\)|\blambda [\w, ]{1,40}:(?!=)"), ""),
-    (re.compile(r"Continuous-time [\w /-]+\.(?:\s*Model Properties)?"), ""),
+    (re.compile(r"Continuous-time [\w /-]{1,40}\.(?:\s*Model Properties)?"), ""),
+    (re.compile(r"\b(?:Input|Output|IO|io)Delay ?="), "'InputDelay',"),
     (re.compile(r"\*\*|\.\^"), "^"),
     (re.compile(r"(?<![0-9])\.(?=[*/])"), ""),
     (re.compile(r"==|:=|&="), "="),
@@ -86,7 +87,10 @@ def plain(typed: str, field: str, max_length: int) -> Source:
     source = Source.of(typed, field)
     if len(typed) > max_length:
         raise source.limit(f"The text is longer than {max_length:,} characters", max_length)
-    source = _without_latex(_without_unicode(source))
+    source = _without_unicode(source)
+    if len(source.text) > 2 * max_length:
+        raise source.limit("The text is too long once its signs are spelled out", 2 * max_length)
+    source = _without_latex(source)
     for pattern, replacement in _CODE:
         source = source.rewrite(pattern, replacement)
     source = _without_fraction_bar(source)
@@ -95,8 +99,6 @@ def plain(typed: str, field: str, max_length: int) -> Source:
         source = source.cut(0, -1)
     if not source.text.strip():
         raise InputError(f"{field} is empty.", field=field, position=0)
-    if len(source.text) > 2 * max_length:
-        raise source.limit("The text is too long once its signs are spelled out", 2 * max_length)
     return source
 
 

@@ -12,9 +12,10 @@ from qpcore.system import MAX_MULTIPLE, QuasiPolynomial, as_float
 from qpcore.text.algebra import NO_DELAY, Algebra, Incommensurate, Terms, TooLarge, common_base
 from qpcore.text.delays import exponents
 from qpcore.text.evaluate import NOT_MULTIPLES, Evaluator, exact_values
+from qpcore.text.lists import MAX_STATES
 from qpcore.text.matrices import characteristic_terms, exact_matrix
 from qpcore.text.models import model_ratio
-from qpcore.text.reading import MAX_STATES, Reading, read
+from qpcore.text.reading import Reading, read
 
 Parameters = Mapping[str, float] | None
 
@@ -108,8 +109,7 @@ def _read(kind: str, texts: Mapping[str, str], values: Mapping[str, fmpq]) -> Re
 def _matrix(matrix: Any, field: str, values: Mapping[str, fmpq]) -> fmpq_mat:
     if isinstance(matrix, str):
         ((source, tree),) = _read("matrix", {field: matrix}, values).trees
-        number = Evaluator(source, values).number
-        return fmpq_mat([[number(cell) for cell in row.children] for row in tree.children])
+        return Evaluator(source, values).matrix(tree)
     exact = exact_matrix(matrix, field)
     rows, columns = exact.nrows(), exact.ncols()
     if rows != columns:

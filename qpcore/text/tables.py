@@ -11,9 +11,13 @@ Span = tuple[int, int]
 Rows = list[list[Span]]
 
 _DIGIT_COMMA = re.compile(r"(?<=[0-9]),(?=[0-9])")
-_NOT_DECIMAL_COMMAS = re.compile(r"[0-9],[0-9]+[,.][0-9]|\.[0-9]*,[0-9]")
-_GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}(?:,[0-9]{3})+\.[0-9]+")
-_LEADING_ZERO = re.compile(r"0[0-9]{2}(?:[.,][0-9]*)?")
+_NOT_DECIMAL_COMMAS = re.compile(
+    r"[0-9],[0-9]+[,.][0-9]|(?:[.A-Za-z_]|[eE][-+])[0-9]*,[0-9]|[^\s0-9],\S|,[^\s0-9]"
+)
+GROUPED_NUMBER = r"[1-9][0-9]{0,2}(?:(?:,[0-9]{3}){1,6}\.|(?:\.[0-9]{3}){1,6},)[0-9]+(?![0-9.,])"
+_GROUPED = re.compile(rf"(?<![0-9.,]){GROUPED_NUMBER}")
+_FIRST_GROUP = re.compile(r"[-+]?[1-9][0-9]{0,2}")
+_LATER_GROUP = re.compile(r"[0-9]{3}(?:[.,][0-9]*)?")
 _NUMBER = r"[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?"
 _SPACED_DIFFERENCE = re.compile(rf"{_NUMBER} +[-+] +{_NUMBER}")
 # As in MATLAB, a space parts two cells unless an operator bridges it: [1 -2], but [1 - 2].
@@ -66,8 +70,14 @@ def _read(source: Source, start: int, end: int, *, square: bool) -> Table:
         raise faults[0]
     if len(readings) > 1 and readings[0] != readings[1]:
         comma = layout.digit_commas[0]
-        pair = next(c for row in readings[1] for c in row if c[0] < comma < c[1])
-        written = source.quote(*pair)
+        cells = (cell for row in readings[1] for cell in row if cell[0] < comma < cell[1])
+        written = source.quote(*next(cells, (comma - 1, comma + 2)))
+        if "." in written:
+            raise source.error(
+                f"“{written}” could be one number with its thousands set apart, or two numbers",
+                comma,
+                "Write numbers without grouping, and part them with a comma and a space.",
+            )
         raise source.error(
             f"“{written}” could be one number with a decimal comma, or two coefficients",
             comma,
@@ -134,13 +144,11 @@ class _Layout:
             return (False,)
         if "\t" in masked.strip() and not re.search(r",\s", masked):
             return (True,)
-        if _GROUPED.search(masked) and re.search(r"[0-9][;\s]+[-+0-9]", masked):
-            return (False, True)
-        if "." in masked and not re.search(r"[;\s]", masked):
-            return (False,)
-        if _NOT_DECIMAL_COMMAS.search(masked) or re.search(r"[^\s0-9],\S|,[^\s0-9]", masked):
-            return (False,)
         if self.bracketed and not re.search(r"[;\s]", masked):
+            return (False,)
+        if _GROUPED.search(masked):
+            return (False, True)
+        if _NOT_DECIMAL_COMMAS.search(masked):
             return (False,)
         spaced_only = not re.search(r"[;\n]|,\s", masked) and " " in masked
         if spaced_only and (not self.bracketed or len(self.digit_commas) > 1):
@@ -205,21 +213,33 @@ def _check_shape(source: Source, rows: Rows, square: bool) -> None:
 
 
 def _check_cells(source: Source, rows: Rows) -> None:
+    """Refuse cells that a space may have parted, or joined, by mistake."""
+    text = source.text
     for row in rows:
-        for before, (start, end) in pairwise([None, *row]):
-            cell = source.text[start:end]
-            gap = source.text[before[1] : start] if before else ""
-            if before and gap in (" ", ",") and _LEADING_ZERO.fullmatch(cell):
-                written = source.quote(before[0], end)
+        marks = {mark for a, b in pairwise(row) for mark in text[a[1] : b[0]]} - {" "}
+        for before, cell in pairwise(row):
+            if _may_be_thousands(source, before, cell, marks):
                 raise source.error(
-                    f"“{written}” could be one number with its thousands set apart, or two",
-                    start,
-                    "Write numbers without grouping and without leading zeros.",
+                    f"“{source.quote(before[0], cell[1])}” could be one number with its thousands"
+                    " set apart, or two numbers",
+                    cell[0],
+                    "Write numbers without grouping, and part them with a comma and a space.",
                 )
-            spaced = len(row) > 1 and not re.search("[,;\t]", source.text[row[0][0] : row[-1][1]])
-            if spaced and _SPACED_DIFFERENCE.fullmatch(cell):
+        for cell in row if len(row) > 1 and not marks else ():
+            if _SPACED_DIFFERENCE.fullmatch(text, *cell):
                 raise source.error(
-                    f"“{source.quote(start, end)}” could be one entry or two",
-                    start,
+                    f"“{source.quote(*cell)}” could be one entry or two",
+                    cell[0],
                     "Part the entries with commas.",
                 )
+
+
+def _may_be_thousands(source: Source, before: Span, cell: Span, marks: set[str]) -> bool:
+    text = source.text
+    gap = text[before[1] : cell[0]]
+    if not (_FIRST_GROUP.fullmatch(text, *before) and _LATER_GROUP.fullmatch(text, *cell)):
+        return False
+    if text[cell[0]] == "0":
+        return gap in (" ", ",")
+    # A thin or unbreakable space, or a space where other cells are parted by something else.
+    return gap == " " and (source.typed[source.origin(before[1])] != " " or bool(marks))

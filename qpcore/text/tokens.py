@@ -1,13 +1,16 @@
 """Cut plain text into tokens. Names stay whole here; `names` splits those like "hs"."""
 
 import re
+from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from qpcore.text.source import Source
 from qpcore.text.spelling import GREEK
-from qpcore.text.tables import Span, read_vector
+from qpcore.text.tables import GROUPED_NUMBER, Span, read_vector
 
-MAX_NESTING = 30
+MAX_NESTING = 50
+MAX_TOKENS = 6_000
 MAX_DIGITS = 100
 MAX_DECIMAL_EXPONENT = 1000
 # Functions whose arguments are parted by commas, and may be lists.
@@ -23,10 +26,12 @@ _TOKEN = (
     r"(?P<NUMBER>(?:{comma}[0-9]+\.?[0-9]*|\.[0-9]+){exponent})|(?P<NAME>{name})"
     r"|(?P<STRING>'\w*'|\"\w*\")|(?P<_FRAC>\\frac)|(?P<SIGN>\\[A-Za-z]+|\S)"
 )
-_WITH_COMMAS = re.compile(_TOKEN.format(comma="[0-9]+,[0-9]+|", exponent=_EXPONENT, name=_NAME))
+_WITH_COMMAS = re.compile(
+    _TOKEN.format(comma=f"{GROUPED_NUMBER}|[0-9]+,[0-9]+|", exponent=_EXPONENT, name=_NAME)
+)
 _WITHOUT_COMMAS = re.compile(_TOKEN.format(comma="", exponent=_EXPONENT, name=_NAME))
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
-_DECIMAL_COMMA = re.compile(r"[0-9]+,[0-9]+")
+_DECIMAL_COMMA = re.compile(r"(?<![0-9.,])[0-9]+,[0-9]+(?![0-9.,])")
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _SIGN_KINDS = {
     **dict.fromkeys("([{", "OPEN"),
@@ -65,6 +70,14 @@ def check_brackets(source: Source) -> dict[int, int]:
     return partners
 
 
+def check_count(source: Source, tokens: Sequence[Token]) -> None:
+    if len(tokens) > MAX_TOKENS:
+        raise source.limit(
+            f"The text has more than {MAX_TOKENS:,} numbers, names and signs",
+            tokens[MAX_TOKENS].start,
+        )
+
+
 class Lexer:
     """The tokens of any stretch of one source."""
 
@@ -92,7 +105,9 @@ class Lexer:
                 at = self.partners[token.start] + 1
                 tokens += self._list_argument(token.start, at)
                 continue
-            if token.kind == "OPEN":
+            if token.kind == "_COMMA" and not in_arguments[-1]:
+                token = token._replace(kind="UNKNOWN")
+            elif token.kind == "OPEN":
                 in_arguments.append(bool(tokens) and tokens[-1].text.lower() in LIST_FUNCTIONS)
             elif token.kind == "CLOSE" and len(in_arguments) > 1:
                 in_arguments.pop()
@@ -122,13 +137,14 @@ class Lexer:
         if len(exponent) > MAX_DIGITS or abs(int(exponent or 0)) > MAX_DECIMAL_EXPONENT:
             size = "small" if exponent.startswith("-") else "large"
             raise source.limit(f"The number {source.quote(*match.span())} is too {size}", at)
-        if _THOUSANDS.fullmatch(written) and not self._shows_decimal_commas():
+        if _THOUSANDS.fullmatch(written) and not self._shows_decimal_commas:
             raise source.error(
                 f"“{written}” could have a decimal comma or a thousands separator",
                 at,
                 f"Write {written.replace(',', '.')} or {written.replace(',', '')}.",
             )
 
+    @cached_property
     def _shows_decimal_commas(self) -> bool:
         numbers = _DECIMAL_COMMA.findall(self.source.text)
         return any(not _THOUSANDS.fullmatch(number) for number in numbers)

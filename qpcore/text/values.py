@@ -37,6 +37,8 @@ def read_points(text: str, *, field: str) -> list[complex]:
     """Points written as "-1, -1+2j, -3+5j", or as pairs of a real and an imaginary part."""
     source = plain(text, field, MAX_LENGTH).rewrite(re.compile("  +"), " ")
     source = source.rewrite(re.compile(r"\barray(?=\()"), "").stripped()
+    if lone := re.fullmatch(rf"([-+]?{_SIZE}) ?[,;] ?([-+]?{_SIZE})", source.text):
+        raise source.error(f"“{lone[0]}” could be one point or two", lone.end(1), _EXAMPLE)
     if not re.search("[ij]", source.text) and (pairs := _pairs(source.text)):
         points = [(at, complex(*map(_float, pair))) for at, pair in pairs]
     else:
