@@ -6,9 +6,9 @@ from qpcore.analysis.pade import pade
 from qpcore.analysis.response import time_response
 from qpcore.analysis.stability import d_stability, gain_stability, stability
 from qpcore.errors import InputError, LimitError, TraceError
+from qpcore.inputs import from_loop, from_state_space, parse
 from qpcore.locus import Locus
 from qpcore.regions import Circle, Curve, Ellipse
-from qpcore.inputs import from_loop, from_state_space, parse
 from qpcore.system import QuasiPolynomial
 from qpcore.tracer import trace, trace_gain
 
@@ -21,13 +21,13 @@ __all__ = [
     "Locus",
     "QuasiPolynomial",
     "TraceError",
-    "from_loop",
-    "from_state_space",
-    "parse",
     "abscissa",
     "d_stability",
+    "from_loop",
+    "from_state_space",
     "gain_stability",
     "pade",
+    "parse",
     "stability",
     "stability_chart",
     "time_response",

@@ -38,3 +38,14 @@ def nearest_gaps(points: Complexes) -> Floats:
     gaps = np.abs(points[:, None] - points)
     np.fill_diagonal(gaps, np.inf)
     return np.asarray(gaps.min(axis=1, initial=np.inf))
+
+
+def pairing(costs: Floats) -> Ints:
+    """For each row a column of its own, taking the cheapest pairs first."""
+    costs = costs.copy()
+    chosen = np.zeros(len(costs), dtype=np.intp)
+    for _ in range(len(costs)):
+        row, column = np.unravel_index(costs.argmin(), costs.shape)
+        chosen[row] = column
+        costs[row, :] = costs[:, column] = np.inf
+    return chosen

@@ -42,3 +42,11 @@ class TraceError(RuntimeError):
     def __init__(self, message: str, *, parameter: float | None = None) -> None:
         super().__init__(message)
         self.parameter = parameter
+
+
+class Mismatch(Exception):
+    """Two things that must agree do not. Internal: it leads to a retry, then to `TraceError`."""
+
+    def __init__(self, cause: str, parameter: float) -> None:
+        super().__init__(cause)
+        self.parameter = float(parameter)

@@ -13,12 +13,12 @@ from qpcore.arguments import real_number
 from qpcore.arrays import Complexes, Floats, Ints
 from qpcore.crossings.find import Crossing, merged
 from qpcore.equation.factors import factorize
-from qpcore.errors import InputError
+from qpcore.equation.given import untidy
+from qpcore.errors import InputError, Mismatch
 from qpcore.precision import polynomial_roots
 from qpcore.regions import HalfPlane, Region
 from qpcore.system import QuasiPolynomial
 from qpcore.table import zero_table
-from qpcore.tracing.arcs import Mismatch
 from qpcore.tracing.branches import NO_BRANCH, Branch, assemble
 from qpcore.tracing.check import check
 from qpcore.tracing.method import unconfirmed
@@ -131,7 +131,9 @@ class Locus:
     def table(self, values: ArrayLike) -> "pd.DataFrame":
         """A row for each zero at each value, in the order of `values` and then of `zeros_at`."""
         checked = self._in_range(values)
-        return zero_table(self.system, self.h, checked, *self._rows(checked))
+        rows, multiplicity = self._rows(checked)
+        p = checked[rows.value]
+        return zero_table(self.system, p, *self._delay_and_gain(p), rows, multiplicity)
 
     def confirm(self, value: float) -> int:
         """The number of zeros at this value, once an independent count has agreed with it."""
@@ -140,6 +142,9 @@ class Locus:
         for track in dict.fromkeys(self._tracks if values[0] > 0 else []):
             _confirmed(track, check, values)
         return self._rows(values)[0].s.size
+
+    def _delay_and_gain(self, p: Floats) -> tuple[Floats, Floats]:
+        return (p, np.ones(p.shape)) if self.h is None else (np.full(p.shape, self.h), p)
 
     def _in_range(self, values: ArrayLike) -> Floats:
         try:
@@ -168,6 +173,12 @@ class Locus:
             parts.append(rows._replace(value=order[rows.value], branch=branch))
             offset += track.linked.count
         rows, multiplicity = _with_multiplicity(stacked(parts))
+        if factorize(self.system).tidied:
+            simple = multiplicity == 1
+            h, gain = self._delay_and_gain(values[rows.value[simple]])
+            with np.errstate(all="ignore"):
+                exact = untidy(self.system, rows.s[simple], rows.error[simple], h, gain)
+            rows.s[simple], rows.error[simple] = exact
         order = np.lexsort((-rows.s.imag, -rows.s.real, rows.value))
         return rows.take(order), multiplicity[order]
 

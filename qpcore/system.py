@@ -34,7 +34,9 @@ class QuasiPolynomial:
     ) -> None:
         if not terms:
             raise InputError("a is missing: give the coefficients of a and b.", field="a")
-        self._adopt([_read_term(term, term_name(k), parameters) for k, term in enumerate(terms)])
+        named = {term_name(k): term for k, term in enumerate(terms)}
+        typed = _read_texts({k: t for k, t in named.items() if isinstance(t, str)}, parameters)
+        self._adopt([typed[k] if k in typed else _read_array(t, k) for k, t in named.items()])
 
     @classmethod
     def _from_exact(cls, terms: Sequence[fmpq_poly], delay: float | None = None) -> Self:
@@ -104,14 +106,18 @@ def _restore(ratios: list[list[tuple[int, int]]], delay: float | None) -> QuasiP
     return QuasiPolynomial._from_exact(terms, delay)
 
 
-def _read_term(
-    term: ArrayLike | str, name: str, parameters: Mapping[str, float] | None
-) -> fmpq_poly:
-    if isinstance(term, str):
-        # The grammar takes a moment to build, which callers with arrays should not pay.
-        from qpcore.text import read_polynomial
+def _read_texts(
+    texts: Mapping[str, str], parameters: Mapping[str, float] | None
+) -> dict[str, fmpq_poly]:
+    if not texts:
+        return {}
+    # The grammar takes a moment to build, which callers with arrays should not pay.
+    from qpcore.text.systems import read_polynomials
 
-        return read_polynomial(term, field=name, parameters=parameters)
+    return read_polynomials(texts, parameters)
+
+
+def _read_array(term: ArrayLike, name: str) -> fmpq_poly:
     try:
         values = np.atleast_1d(np.squeeze(np.asarray(term, dtype=object)))
     except ValueError as error:

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from qpcore.arrays import Complexes, Floats, Ints
+from qpcore.arrays import Floats, Ints
+from qpcore.equation.given import evaluate_given
 from qpcore.system import QuasiPolynomial
 from qpcore.tracing.track import Rows
 
@@ -14,13 +15,13 @@ if TYPE_CHECKING:
 
 @np.errstate(all="ignore")
 def zero_table(
-    system: QuasiPolynomial, h: float | None, values: Floats, rows: Rows, multiplicity: Ints
+    system: QuasiPolynomial, p: Floats, h: Floats, gain: Floats, rows: Rows, multiplicity: Ints
 ) -> "pd.DataFrame":
     # pandas takes longer to import than everything else in qpcore.
     import pandas as pd
 
-    p, s, frequency = values[rows.value], rows.s, np.abs(rows.s)
-    log_z = -p * s if h is None else np.log(p) - h * s
+    s, frequency = rows.s, np.abs(rows.s)
+    at = evaluate_given(system, s, h, gain)
     columns = {
         "parameter": p,
         "branch": rows.branch,
@@ -28,30 +29,10 @@ def zero_table(
         "imag": s.imag,
         "damping": -s.real / frequency,
         "frequency": frequency,
-        "residual": _residual(system, s, log_z),
+        "residual": np.where(at.size > 0, np.abs(at.f) / at.size, 0.0),
         "error": rows.error,
         "multiplicity": multiplicity,
         "sensitivity_real": rows.slope.real,
         "sensitivity_imag": np.where(np.isnan(rows.slope), np.nan, rows.slope.imag),
     }
     return pd.DataFrame(columns, copy=False)
-
-
-def _residual(system: QuasiPolynomial, s: Complexes, log_z: Complexes) -> Floats:
-    """|f| over the sum of its terms' sizes, straight from the coefficients as they were given."""
-    # Powers of s and of z are taken relative to their largest, so that none overflows.
-    shrink = 1 / np.maximum(np.abs(s), 1)
-    x, lag_scale = s * shrink, np.exp(-np.maximum(log_z.real, 0))
-    z, modulus = np.exp(log_z - np.maximum(log_z.real, 0)), np.abs(x)
-    f, size = np.zeros_like(s), np.zeros(s.shape)
-    for lower, term in enumerate(reversed(system.terms)):
-        value, bound = np.zeros_like(s), np.zeros(s.shape)
-        weight = shrink ** (system.terms[0].size - term.size) * lag_scale**lower
-        for coefficient in term:
-            value, bound = (
-                value * x + coefficient * weight,
-                bound * modulus + abs(coefficient) * weight,
-            )
-            weight = weight * shrink
-        f, size = f * z + value, size * np.abs(z) + bound
-    return np.where(size > 0, np.abs(f) / size, 0.0)

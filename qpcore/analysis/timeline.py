@@ -52,9 +52,9 @@ def build_timeline(
 
     emptiest = np.argsort(changes, kind="stable")[:_CHECKS]
     checked = np.union1d(np.arange(min(_CHECKS, changes.size)), emptiest)
-    # With no last event, any parameter will do.
-    stops = np.where(np.isinf(edges[1:]), 2 * edges[:-1] + _modest(sweeps), edges[1:])
-    values = (edges[:-1] + 0.4817 * (stops - edges[:-1]))[checked]
+    # The first value always lies inside the range, and an endless stretch is cut short.
+    reach = min((sweep.end for sweep in sweeps), default=1.0)
+    values = (edges[:-1] + 0.4817 * np.minimum(np.diff(edges), edges[:-1] + reach))[checked]
     counted, pinned = _winding(sweeps, region, values)
     decided = counted != UNDECIDED
     levels = (counted - changes[checked])[decided]
@@ -76,14 +76,6 @@ def build_timeline(
     return Timeline(edges, counts, counts[:-1] + leaving, pinned)
 
 
-def _modest(sweeps: Sequence[Sweep]) -> float:
-    """A delay short enough that e^{-hs} turns little at the frequencies of the system."""
-    roots = np.concatenate([[0.0], *(sweep.terms.all_roots for sweep in sweeps)])
-    return (
-        1 / max([float(np.abs(roots).max()), *(1 / sweep.end for sweep in sweeps)]) if sweeps else 1
-    )
-
-
 def _winding(sweeps: Sequence[Sweep], region: Region, values: Floats) -> tuple[Ints, bool]:
     """The moving factors' zeros at each value, and whether one is always on the boundary."""
     total, pinned = np.zeros(values.size, dtype=np.intp), False
@@ -99,6 +91,8 @@ def _winding(sweeps: Sequence[Sweep], region: Region, values: Floats) -> tuple[I
                 break
             pinned = True
             counted = count_zeros(sweep, region._shrunk(margin * whole.small_scale), values)
+            # At ever longer delays other zeros come within any margin.
+            counted[values > whole.end] = UNDECIDED
         total += counted
         decided &= counted != UNDECIDED
     return np.where(decided, total, UNDECIDED), pinned

@@ -83,9 +83,17 @@ class Survey:
         sweep = self.sweep
         roots, direction = boundary_roots(sweep, self.sheets, self.candidates)
         s, p = roots.s, sweep.parameter(roots.s, roots.log, roots.log_slope)
+        # p comes from ln z, so it is as uncertain as f is before any zero is divided out.
         nearest = np.clip(p, sweep.start, sweep.end)
-        blur = sweep.noise(s, nearest) / np.abs(sweep.evaluate(s, nearest).f_p)
-        blur = np.fmin(blur, 1e-9 * sweep.resolution(s, np.full(p.shape, sweep.end)))
-        p = np.where(np.abs(p - sweep.end) <= _AT_END * blur, sweep.end, p)
-        p = np.where(np.abs(p - sweep.start) <= _AT_START * blur, sweep.start, p)
+        at = sweep.evaluate(s, nearest)
+        blur = sweep.whole_noise(s, nearest) / np.abs(at.f_p * s**sweep.origin_zeros)
+        start_blur = _AT_START * blur
+        if sweep.origin_zeros:
+            p = np.where(np.abs(p - nearest) < 8 * blur, nearest - (at.f / at.f_p).real, p)
+            sharp = sweep.noise(s, nearest) / np.abs(at.f_p)
+            blur, start_blur = sharp, np.fmax(_AT_START * sharp, 8 * blur)
+        # The junction at the start reaches at least this far.
+        reach = 1e-8 * sweep.resolution(s, np.full(p.shape, sweep.end))
+        p = np.where(np.abs(p - sweep.end) <= np.fmin(_AT_END * blur, reach), sweep.end, p)
+        p = np.where(np.abs(p - sweep.start) <= np.fmin(start_blur, reach), sweep.start, p)
         return merged([Crossings(p, s, direction).take((sweep.start <= p) & (p <= sweep.end))])

@@ -3,22 +3,19 @@
 Each moving factor is irreducible, so its zeros are simple except at isolated collisions.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from qpcore.arrays import EPS, Complexes, Floats
-from qpcore.equation.terms import Terms
+from qpcore.equation.terms import Polynomials, Terms
 from qpcore.precision import polynomial_roots
 from qpcore.system import QuasiPolynomial, as_float, exact_number
 
 # Roots of different terms that agree this closely are one root, split by rounding.
 _SAME_ROOT = 2e-13
 _LARGEST_ROUNDED_MULTIPLICITY = 4
-
-Polynomials = Sequence[fmpq_poly]
 
 
 @dataclass(frozen=True)
@@ -27,6 +24,8 @@ class Factors:
     fixed_errors: Floats
     moving: tuple[Terms, ...]
     """A repeated factor is listed as often as it occurs."""
+    tidied: bool
+    """Whether their product differs from the system by rounding."""
 
 
 def factorize(system: QuasiPolynomial) -> Factors:
@@ -42,23 +41,31 @@ def _factorize(exact: Polynomials) -> Factors:
     fixed = polynomial_roots(common).tolist()
     errors = [EPS * abs(root) for root in fixed]
     moving: list[Terms] = []
-    for factor, count in _irreducible([term // common for term in exact]):
-        terms, shared = _without_shared_roots(Terms(_with_exact_origin(factor)))
+    reduced = [term // common for term in exact]
+    factors = _irreducible(reduced)
+    repeated = _repeated_but_for_rounding(reduced) if len(factors) == 1 == factors[0][1] else None
+    tidied = repeated is not None
+    for factor, count in repeated or factors:
+        with_origin = _with_exact_origin(factor)
+        terms, shared = _without_shared_roots(Terms(with_origin))
         fixed += [root for root, _ in shared] * count
         errors += [error for _, error in shared] * count
         moving += [terms] * count
-    return Factors(np.array(fixed, dtype=np.complex128), np.array(errors), tuple(moving))
+        tidied |= bool(shared) or with_origin is not factor
+    return Factors(np.array(fixed, dtype=np.complex128), np.array(errors), tuple(moving), tidied)
 
 
 def _irreducible(exact: Polynomials) -> list[tuple[Polynomials, int]]:
     if len(exact) == 2:
         return [] if exact[1].is_zero() else [(exact, 1)]
-    factors = _factor_in_two_variables(exact)
-    if len(factors) == 1 and factors[0][1] == 1 and (tidy := _tidied(exact)):
-        tidy_factors = _factor_in_two_variables(tidy)
-        if any(count > 1 for _, count in tidy_factors) and all(len(f) > 1 for f, _ in tidy_factors):
-            return tidy_factors
-    return factors
+    return _factor_in_two_variables(exact)
+
+
+def _repeated_but_for_rounding(exact: Polynomials) -> list[tuple[Polynomials, int]] | None:
+    tidy = _tidied(exact) if len(exact) > 2 else None
+    factors = _factor_in_two_variables(tidy) if tidy else []
+    repeats = any(count > 1 for _, count in factors)
+    return factors if repeats and all(len(terms) > 1 for terms, _ in factors) else None
 
 
 def _factor_in_two_variables(exact: Polynomials) -> list[tuple[Polynomials, int]]:

@@ -5,36 +5,54 @@ after it has been computed, can.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from flint import acb, acb_poly, arb
 
-from qpcore.arrays import EPS, Complexes, Floats
+from qpcore.arrays import EPS, Complexes, Floats, pairing
 from qpcore.equation.sweeps import Sweep
+from qpcore.equation.terms import Polynomials
+from qpcore.errors import Mismatch
 from qpcore.precision import high_precision
 
+# A zero that doubles cannot give to this relative error is polished here.
+ACCURACY = 1e-10
 # Within _TRUSTED / h of the center, this many terms of e^{-hs} reach rounding level.
-_EXTRA_TERMS = 14
-_TRUSTED = 0.5
+_EXTRA_TERMS = 20
+_TRUSTED = 1.5
 _MOST_ITERATIONS = 60
 
 
-def taylor(sweep: Sweep, center: complex, p: float, unit: float, count: int) -> Complexes:
-    """The first `count` coefficients of f(center + unit·x) in x, over a positive constant."""
+class Instant(NamedTuple):
+    """f at one delay and gain."""
+
+    terms: Polynomials
+    h: float
+    gain: float
+    origin_zeros: int = 0
+
+
+def instant(sweep: Sweep, p: float) -> Instant:
     at = np.array([p])
-    h, gain = float(sweep.delay(at)[0]), float(sweep.gain(at)[0])
+    return Instant(sweep.terms.exact, sweep.delay(at)[0], sweep.gain(at)[0], sweep.origin_zeros)
+
+
+def taylor(f: Instant, center: complex, unit: float, count: int) -> Complexes:
+    """The first `count` coefficients of f(center + unit·x) in x, over a positive constant."""
+    h, gain, unit = float(f.h), float(f.gain), float(unit)
     with high_precision():
         line = acb_poly([acb(center), acb(unit)])
         rate, lag = -arb(h) * unit, [arb(gain) * (-arb(h) * acb(center)).exp()]
         for j in range(1, count if h else 1):
             lag.append(lag[-1] * rate / j)
         z, total = acb_poly(lag), acb_poly([])
-        for term in reversed(sweep.terms.exact):
+        for term in reversed(f.terms):
             total = (total * z + acb_poly(term)(line)).truncate(count)
-        exact = total.coeffs()
-        largest = max((abs(c).mid() for c in exact), default=arb(0))
+        balls = total.coeffs()
+        largest = max((abs(c).mid() for c in balls), default=arb(0))
         # What is within the ball's own radius is zero, as at an exact multiple root.
-        rounded = [0j if c.contains(0) else complex(c / largest) for c in exact]
+        rounded = [0j if c.contains(0) else complex(c / largest) for c in balls]
     return np.array(rounded + [0j] * (count - len(rounded)), dtype=np.complex128)
 
 
@@ -46,51 +64,71 @@ def trusted_radius(sweep: Sweep, p: float) -> float:
 def zeros_near(sweep: Sweep, center: complex, p: float) -> tuple[Complexes, Floats]:
     """The moving zeros within `trusted_radius` of the center, nearest first, and their errors."""
     unit = float(sweep.scale(np.array([center]), np.array([p]))[0])
-    series = taylor(sweep, center, p, unit, sweep.terms.degree + 1 + _EXTRA_TERMS)
-    sizes = np.abs(series)
-    series = series[: np.flatnonzero(sizes > 1e-60).max(initial=0) + 1]
+    series = taylor(instant(sweep, p), center, unit, sweep.terms.degree + 1 + _EXTRA_TERMS)
+    trusted = trusted_radius(sweep, p)
+    series = _without_negligible_terms(series, sweep.terms.degree, trusted / unit)
     x = np.roots((series if center.imag else series.real)[::-1]).astype(np.complex128)
-    x, errors = _sharpen(series, x)
+    x, errors = _sharpen(series, x, real=not center.imag)
     zeros, errors = center + unit * x, unit * errors + EPS * abs(center)
-    if not center.imag:
-        zeros = np.where(np.abs(zeros.imag) <= EPS * unit * np.abs(x), zeros.real, zeros)
-    keep = np.abs(zeros - center) < trusted_radius(sweep, p)
-    if sweep.origin_zeros and abs(center) < trusted_radius(sweep, p):
+    keep = np.abs(zeros - center) < trusted
+    if np.isnan(errors[keep]).any():
+        raise Mismatch("zeros that nearly collide did not converge", p)
+    if sweep.origin_zeros and abs(center) < trusted:
         keep[np.argsort(np.abs(zeros))[: sweep.origin_zeros]] = False
     order = np.flatnonzero(keep)[np.argsort(np.abs(x[keep]))]
     return zeros[order], errors[order]
 
 
-def _sharpen(series: Complexes, x: Complexes) -> tuple[Complexes, Floats]:
-    """Aberth's iteration: eigenvalues are accurate only relative to the largest of them."""
+def _without_negligible_terms(series: Complexes, degree: int, trusted: float) -> Complexes:
+    """Terms that matter only far beyond the polynomial's own roots would spoil the eigenvalues."""
+    logs, powers = np.log(np.abs(series)), np.arange(series.size)
+    bound = ((logs[:degree] - logs[degree]) / (degree - powers[:degree])).max(initial=0)
+    radius = min(math.log(trusted), float(np.fmin(bound, 20)) + 2)
+    sizes = logs + radius * powers
+    matters = (sizes > sizes.max() + math.log(EPS) - 3) & (logs > -600)
+    return series[: np.flatnonzero(matters).max(initial=0) + 1]
+
+
+def _sharpen(series: Complexes, x: Complexes, *, real: bool) -> tuple[Complexes, Floats]:
+    """Aberth's iteration: eigenvalues are accurate only relative to the largest of them.
+
+    Returns the roots and their errors, which are NaN where it has not converged.
+    """
     slopes = series[1:] * np.arange(1, series.size)
-    errors = np.zeros(x.shape)
-    for _ in range(_MOST_ITERATIONS if x.size else 0):
+    for iteration in range(_MOST_ITERATIONS):
         powers = np.vander(x, series.size, increasing=True)
         value, slope = powers @ series, powers[:, :-1] @ slopes
         noise = 4 * EPS * (np.abs(powers) @ np.abs(series))
         gaps = x[:, None] - x
         np.fill_diagonal(gaps, math.inf)
-        # A multiple root has no slope, and is as uncertain as its copies are far apart.
-        errors = np.fmin((noise + np.abs(value)) / np.abs(slope), 2 * np.abs(gaps).min(axis=1))
         step = 1 / (slope / value - (1 / gaps).sum(axis=1))
-        moving = (np.abs(value) > 4 * noise) & np.isfinite(step)
+        moving = np.abs(value) > 4 * noise
         if not moving.any():
             break
-        x = np.where(moving, x - step, x)
-    return x, errors
+        if iteration >= 2 and iteration % 16 == 2:
+            # Symmetric steps could never turn two real guesses into a pair, or the reverse.
+            twist = np.exp(1j * np.arange(1, x.size + 1))
+            step = twist * np.where(np.isfinite(step) & (step != 0), step, 1e-8 * (abs(x) + 1e-8))
+        x = np.where(moving & np.isfinite(step), x - step, x)
+    # A multiple root has no slope, and is as uncertain as its copies are far apart.
+    nearest = np.abs(gaps).min(axis=1, initial=math.inf)
+    errors = np.fmin((noise + np.abs(value)) / np.abs(slope), 2 * nearest)
+    if real and iteration:
+        partner = pairing(np.abs(x[:, None] - x.conj()))
+        x = (x + x[partner].conj()) / 2
+    return x, np.where(moving, math.nan, errors)
 
 
-def polish(sweep: Sweep, zero: complex, p: float) -> tuple[complex, float]:
+def polish(f: Instant, zero: complex, unit: float) -> tuple[complex, float]:
     """Newton's method beyond double precision, for a simple zero; returns it and its error."""
-    unit, step = abs(zero) + sweep.small_scale, 0j
-    for _ in range(8):
-        order = 0 if zero else sweep.origin_zeros
-        value, slope = taylor(sweep, zero, p, unit, order + 2)[order:]
+    step = 0j
+    for _ in range(12):
+        order = 0 if zero else f.origin_zeros
+        value, slope = taylor(f, zero, unit, order + 2)[order:]
         if zero:
-            slope -= sweep.origin_zeros * value * unit / zero
+            slope -= f.origin_zeros * value * unit / zero
         step = complex(unit * value / slope) if value else 0j
         zero -= step if zero.imag else step.real
-        if abs(step) <= EPS * abs(zero):
+        if not abs(step) > EPS * abs(zero):
             break
     return zero, abs(step) + EPS * abs(zero)

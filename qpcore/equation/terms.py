@@ -13,6 +13,7 @@ import numpy as np
 from flint import fmpq, fmpq_poly
 
 from qpcore.arrays import EPS, Complexes, Floats
+from qpcore.equation.aberth import roots_of_many
 from qpcore.errors import InputError
 from qpcore.precision import polynomial_roots
 from qpcore.system import as_float
@@ -22,6 +23,8 @@ _SMALL_DEGREE = 4
 _EXTREME_ROOT = 1e60
 # Below this many points, a few large array operations beat a loop over the roots.
 _FEW_POINTS = 256
+
+Polynomials = Sequence[fmpq_poly]
 
 
 class Term(NamedTuple):
@@ -42,7 +45,7 @@ class Spread(NamedTuple):
 class Terms:
     """The terms of P, with a made monic. All values at one s share a positive scale factor."""
 
-    def __init__(self, exact: Sequence[fmpq_poly]) -> None:
+    def __init__(self, exact: Polynomials) -> None:
         self.exact = tuple(term / exact[0].leading_coefficient() for term in exact)
         self.degree: int = exact[0].degree()
         self.order = len(exact) - 1
@@ -131,14 +134,12 @@ class Terms:
         values = [value for value, _ in self.evaluate(s)]
         if self.order == 1:
             return np.asarray(-values[1] / values[0])[None, :]
-        companion = np.zeros((s.size, self.order, self.order), dtype=np.complex128)
-        companion[:, 1:, :-1] = np.eye(self.order - 1)
-        for term, value in zip(self.present[1:], values[1:], strict=True):
-            companion[:, 0, term.power - 1] = -value / values[0]
-        finite = np.isfinite(companion).all(axis=(1, 2))
-        result = np.full((s.size, self.order), complex(math.nan))
-        result[finite] = np.linalg.eigvals(companion[finite])
-        return result.T
+        coefficients = np.zeros((self.order + 1, s.size), dtype=np.complex128)
+        coefficients[[term.power for term in self.present]] = values
+        # Exactly on a root of the first or last term, a solution would be 0 or infinite.
+        ends = coefficients[[0, -1]]
+        coefficients[[0, -1]] = np.where(ends == 0, 1e-100 * np.abs(coefficients).max(axis=0), ends)
+        return roots_of_many(coefficients)
 
     def _lead(self, term: Term, shrink: Floats) -> Floats:
         return term.lead * (shrink * self.unit) ** (self.degree - term.roots.size)

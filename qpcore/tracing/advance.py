@@ -8,9 +8,9 @@ import numpy as np
 from qpcore.arrays import Complexes, Floats, Mask
 from qpcore.deadline import check_time
 from qpcore.equation.sweeps import Sweep
-from qpcore.errors import LimitError
+from qpcore.errors import LimitError, Mismatch
 from qpcore.regions import Region
-from qpcore.tracing.arcs import Mismatch, Nodes, in_order
+from qpcore.tracing.arcs import Nodes, in_order
 from qpcore.tracing.step import MOST_SWING, Position, try_step
 
 _MOST_ROUNDS = 20_000

@@ -13,14 +13,6 @@ from qpcore.tracing.step import rough_noise
 _MOST_ITERATIONS = 12
 
 
-class Mismatch(Exception):
-    """Two things that must agree do not; tracing more finely may mend it."""
-
-    def __init__(self, cause: str, parameter: float) -> None:
-        super().__init__(cause)
-        self.parameter = float(parameter)
-
-
 class Nodes(NamedTuple):
     arc: Ints
     p: Floats

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Complexes, Floats, Ints
+from qpcore.arrays import Complexes, Floats, Ints, pairing
 from qpcore.equation.sweeps import Sweep
+from qpcore.errors import Mismatch
 from qpcore.regions import Region
-from qpcore.tracing.arcs import Arcs, Mismatch
+from qpcore.tracing.arcs import Arcs
 from qpcore.tracing.follow import Followed
 from qpcore.tracing.junctions import Junction
 from qpcore.tracing.trim import Trimmed
@@ -82,17 +83,6 @@ def link(sweep: Sweep, region: Region, followed: Followed, trimmed: Trimmed) -> 
     # The extra entry at the end is what NO_BRANCH, as an index, finds.
     rank = np.append(np.argsort(np.argsort(born, kind="stable")), NO_BRANCH)
     return Linked(rank[label], [p._replace(branch=rank[p.branch]) for p in passages], count)
-
-
-def pairing(costs: Floats) -> Ints:
-    """For each row a column of its own, taking the cheapest pairs first."""
-    costs = costs.copy()
-    chosen = np.zeros(len(costs), dtype=np.intp)
-    for _ in range(len(costs)):
-        row, column = np.unravel_index(costs.argmin(), costs.shape)
-        chosen[row] = column
-        costs[row, :] = costs[:, column] = math.inf
-    return chosen
 
 
 def _costs(region: Region, junction: Junction) -> Floats:

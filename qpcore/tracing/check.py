@@ -3,14 +3,14 @@
 import numpy as np
 
 from qpcore.arrays import Floats
-from qpcore.tracing.arcs import Mismatch
+from qpcore.errors import Mismatch
 from qpcore.tracing.track import Track
 from qpcore.winding import UNDECIDED, count_zeros
 
 # Fractions of the range. They are not round, as users' crossings and collisions often are.
 _SPREAD = np.array([0.0613, 0.2371, 0.4289, 0.6073, 0.7817, 1.0])
 # A zero on the boundary has no winding number, so the count moves in by these parts of the scale.
-_MARGINS = (0.0, 1e-10, 1.3e-7, 1.7e-4, 1.1e-2)
+_MARGINS = (0.0, 1e-10, 1.3e-7, 1.7e-4, 1.1e-2, 0.07, 0.23)
 
 
 def check_range(track: Track) -> None:

@@ -8,9 +8,10 @@ import numpy as np
 from qpcore.arrays import Complexes, Floats, Mask, nearest_gaps
 from qpcore.crossings.find import Crossings
 from qpcore.equation.sweeps import Sweep
+from qpcore.errors import Mismatch
 from qpcore.regions import Region
 from qpcore.tracing.advance import Care, Seeds, advance
-from qpcore.tracing.arcs import Arcs, Mismatch, Nodes, in_order
+from qpcore.tracing.arcs import Arcs, Nodes, in_order
 from qpcore.tracing.junctions import Junction, enclose, opening_width
 
 _MOST_GENERATIONS = 300

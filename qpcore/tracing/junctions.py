@@ -12,10 +12,10 @@ import numpy as np
 
 from qpcore.arrays import Complexes, Floats, Mask, nearest_gaps
 from qpcore.deadline import check_time
-from qpcore.equation.local import polish, taylor, trusted_radius, zeros_near
+from qpcore.equation.local import instant, polish, taylor, trusted_radius, zeros_near
 from qpcore.equation.sweeps import Sweep
+from qpcore.errors import Mismatch
 from qpcore.regions import Region
-from qpcore.tracing.arcs import Mismatch
 
 # The nearest zero outside the disc is this many times farther than the farthest inside.
 _GOOD_GAP, _LEAST_GAP = 2.5, 1.15
@@ -70,7 +70,7 @@ def opening_width(sweep: Sweep, s: complex, multiplicity: int, shortest_step: fl
     order = multiplicity + (0 if s else sweep.origin_zeros)
     width = 1e-4 * span
     for _ in range(3):
-        series = np.abs(taylor(sweep, s, sweep.start + width, unit, order + 1))
+        series = np.abs(taylor(instant(sweep, sweep.start + width), s, unit, order + 1))
         excess = series[order - multiplicity] / series[order] if series[order] else 1e100
         if not excess > 2:
             break
@@ -161,7 +161,8 @@ def _sharpened(
     """The first `count` zeros, with those that are simple but inexact polished."""
     zeros, errors = zeros[:count].copy(), errors[:count].copy()
     for i in np.flatnonzero((errors > 1e-13 * np.abs(zeros)) & (errors < nearest_gaps(zeros) / 8)):
-        zeros[i], errors[i] = polish(sweep, complex(zeros[i]), p)
+        unit = abs(zeros[i]) + sweep.small_scale
+        zeros[i], errors[i] = polish(instant(sweep, p), complex(zeros[i]), unit)
     return zeros, errors
 
 

@@ -5,10 +5,9 @@ import numpy as np
 from qpcore.arrays import EPS
 from qpcore.crossings.find import Survey
 from qpcore.equation.sweeps import GainSweep, Sweep
-from qpcore.errors import TraceError
+from qpcore.errors import Mismatch, TraceError
 from qpcore.regions import Region
 from qpcore.tracing.advance import Care
-from qpcore.tracing.arcs import Mismatch
 from qpcore.tracing.branches import link
 from qpcore.tracing.check import check_range
 from qpcore.tracing.follow import Start, follow

@@ -5,19 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask
+from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask, pairing
 from qpcore.crossings.find import Crossings
 from qpcore.deadline import check_time
-from qpcore.equation.local import polish
+from qpcore.equation.local import ACCURACY, instant, polish
 from qpcore.equation.sweeps import Sweep
+from qpcore.errors import Mismatch
 from qpcore.regions import Region
-from qpcore.tracing.arcs import Arcs, Mismatch, converge
-from qpcore.tracing.branches import Linked, Passage, pairing
+from qpcore.tracing.arcs import Arcs, converge
+from qpcore.tracing.branches import Linked, Passage
 from qpcore.tracing.follow import Start
 from qpcore.tracing.junctions import merge_blurred
-
-# A zero that doubles cannot give to this relative error is polished in higher precision.
-_ACCURACY = 1e-10
 
 
 class Rows(NamedTuple):
@@ -89,9 +87,11 @@ class Track:
         order, repeated = rows.coinciding()
         if repeated.any():
             raise Mismatch("two branches ran into one zero", p[order[:-1][repeated][0]])
-        for i in np.flatnonzero(error > _ACCURACY * np.abs(s)):
+        for i in np.flatnonzero(error > ACCURACY * np.abs(s)):
             check_time()
-            s[i], error[i] = polish(sweep, complex(s[i]), float(p[i]))
+            s[i], error[i] = polish(
+                instant(sweep, p[i]), complex(s[i]), abs(s[i]) + sweep.small_scale
+            )
         paired = s.imag != 0
         return [rows, rows.take(paired).mirrored(self.linked.arc_branch[1, arc[paired]])]
 

@@ -12,8 +12,9 @@ import numpy as np
 from qpcore.arrays import Complexes, Floats, Ints, expand_ranges
 from qpcore.crossings.find import Crossings
 from qpcore.equation.sweeps import Sweep
+from qpcore.errors import Mismatch
 from qpcore.regions import Region
-from qpcore.tracing.arcs import Arcs, Mismatch, Nodes, converge, in_order
+from qpcore.tracing.arcs import Arcs, Nodes, converge, in_order
 from qpcore.tracing.follow import Followed, inside_any
 
 _PAIRS_AT_ONCE = 2_000_000

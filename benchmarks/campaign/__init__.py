@@ -1,0 +1,1 @@
+"""Random systems, many of them degenerate, traced and compared with an independent solver."""
