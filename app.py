@@ -11,8 +11,19 @@ from pathlib import Path
 
 import callbacks
 import layouts
+import qpcore
+from callbacks import scene
+from callbacks.problem import Problem
 from serving.settings import read_settings
 from serving.site import build_site
+
+
+def _warm_up() -> None:
+    """qpcore loads its grammar, pandas and SciPy on first use; no visitor should wait for that."""
+    request = {"fields": {"kind": "polynomials", "a": "s", "b": "1", "sigma0": "-3", "h_max": "1"}}
+    scene.answer(request)
+    qpcore.time_response(Problem(request).locus, 1)
+
 
 settings = read_settings()
 app = build_site(
@@ -25,3 +36,4 @@ app = build_site(
     update_title=None,
 )
 server = app.server
+_warm_up()

@@ -19,6 +19,9 @@ from serving.settings import read_settings
 
 T = TypeVar("T")
 
+# A problem takes about four entries, so this holds the current problem of everyone in a class.
+MAX_ENTRIES = 200
+
 # These lead to the whole program, and are not freed with a result.
 _SHARED = (type, ModuleType, BuiltinFunctionType)
 
@@ -58,7 +61,7 @@ class Cache:
         if self._sizes[key] > self._capacity:
             self._drop(key)
         excess = sum(self._sizes.values()) - self._capacity
-        while excess > 0:
+        while excess > 0 or len(self._results) > MAX_ENTRIES:
             excess -= self._drop(next(iter(self._results)))
 
     def _drop(self, key: Hashable) -> int:

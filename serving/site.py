@@ -53,6 +53,8 @@ def build_site(
 
     compress_responses(app)
     server.wsgi_app = _under_prefix(_timed(server.wsgi_app, settings.time_limit), settings.prefix)
+    # Dash finishes setting itself up during its first request.
+    server.test_client().get("/_dash-layout")
     return app
 
 

@@ -4,6 +4,7 @@ The process that holds the connections only passes bytes, so a heavy request can
 a worker that dies, or must be killed, takes one request with it. Needs a POSIX system.
 """
 
+import gc
 import logging
 import multiprocessing
 import signal
@@ -87,6 +88,8 @@ class _Worker:
 def _work(name: str, pipe: Connection, seconds: float) -> None:
     # Ctrl+C reaches the whole process group; the server decides when its workers stop.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # The collector writes to what it visits, which would copy pages that the workers share.
+    gc.freeze()
     client = Client(resolve_name(name), use_cookies=False)
     try:
         while True:

@@ -48,10 +48,11 @@ class Server:
 
 @contextlib.contextmanager
 def gunicorn(app="app:server", **environment):
+    quiet = ("--log-level", "warning")
     # Handing over an open socket leaves no moment in which another program could take the port.
     with socket.create_server(("127.0.0.1", 0)) as listener:
         process = psutil.Popen(
-            [sys.executable, "-m", "gunicorn", "--bind", f"fd://{listener.fileno()}", app],
+            [sys.executable, "-m", "gunicorn", "--bind", f"fd://{listener.fileno()}", *quiet, app],
             cwd=ROOT,
             env={k: v for k, v in os.environ.items() if not k.endswith("_THREADS")} | environment,
             pass_fds=[listener.fileno()],

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from serving.cache import Cache
+from serving.cache import MAX_ENTRIES, Cache
 
 KB = 1000
 
@@ -84,6 +84,13 @@ def test_memory_really_held_is_close_to_the_capacity(make):
     finally:
         tracemalloc.stop()
     assert 700 * KB < held < 1200 * KB
+
+
+def test_small_results_do_not_pile_up():
+    cache = Cache(1000 * KB)
+    for key in range(2 * MAX_ENTRIES):
+        cache.get(key, int)
+    assert sum(holds(cache, key) for key in range(2 * MAX_ENTRIES)) == MAX_ENTRIES
 
 
 def test_keys_count_too():
