@@ -18,6 +18,7 @@ from qpcore.system import as_float
 
 # Dividing out a hundred sections, one after another, cancels this many bits at worst.
 _BITS = 2048
+_NUDGE = 1e-3
 
 
 @dataclass(frozen=True)
@@ -30,22 +31,28 @@ class Realisation:
     d: Floats
 
 
-def realise(denominator: fmpq_poly, numerators: Sequence[fmpq_poly], slowest: float) -> Realisation:
+def realise_twice(
+    denominator: fmpq_poly, numerators: Sequence[fmpq_poly], slowest: float
+) -> list[Realisation]:
     """Realise 1/denominator, then each numerator/denominator, less any improper part.
 
+    The two models round differently, so the gap between their answers shows the rounding error.
     Rates below `slowest` are too slow to tell from zero.
     """
     lead = denominator.leading_coefficient()
     monic = denominator / lead
     outputs = [_proper(p / lead, monic) for p in (fmpq_poly([1]), *numerators)]
-    poles = _section_poles([monic, *outputs[1:]], slowest)
-    a, b = _cascade(poles)
     order = monic.degree()
     d = np.array([as_float(p[order]) for p in outputs])
     # Each output is d + remainder/monic, and feedback turns the poles from q into monic.
     remainders = [p - p[order] * monic for p in outputs]
-    feedback, *c = _coordinates([monic, *remainders], poles)
-    return Realisation(a - np.outer(b, feedback), b, np.array(c), d)
+    best = _section_poles([monic, *outputs[1:]], slowest)
+    models = []
+    for poles in (best, best + _NUDGE * best.real):
+        a, b = _cascade(poles)
+        feedback, *c = _coordinates([monic, *remainders], poles)
+        models.append(Realisation(a - np.outer(b, feedback), b, np.array(c), d))
+    return models
 
 
 def _proper(numerator: fmpq_poly, denominator: fmpq_poly) -> fmpq_poly:

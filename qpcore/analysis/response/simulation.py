@@ -4,10 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from flint import fmpq_poly
 from numpy.polynomial import legendre
 
-from qpcore.analysis.response.realisation import Realisation, realise
+from qpcore.analysis.response.realisation import Realisation, realise_twice
 from qpcore.analysis.response.stepping import Stepper, exponential_change, leap
 from qpcore.arrays import Floats, Ints
 from qpcore.errors import InputError
@@ -26,6 +25,7 @@ _MAX_LEVEL = 200
 _LOOP_WORK = 4e4
 _MAX_WORK = 5e9
 _HUGE = 1e250
+_NEGLIGIBLE = 1e-100
 
 
 @dataclass(frozen=True)
@@ -49,28 +49,28 @@ def simulate(system: QuasiPolynomial, h: float, times: Floats) -> Simulated:
             closed = sum(delayed, a)
             if closed.is_zero():
                 raise InputError("f is zero for every s at h = 0, so it has no time response.")
-            runs = _undelayed(closed, closed - a, times)
+            models = realise_twice(closed, [closed - a], 1 / t_max)
+            runs = [_undelayed(model, times) for model in models]
             return _compared(*runs, overflowed=not np.all(np.abs(runs[0]) < _HUGE))
-        # A delay that outlasts the run is never felt, so a shorter one serves as well.
-        return _delayed(realise(a, delayed, 1 / t_max), min(h, 1.0625 * t_max), times)
+        # A delay that outlasts the run is never felt, so a shorter one serves as well;
+        # and likewise a longer one for a delay that is too short to count in floating point.
+        felt = float(np.clip(h, _NEGLIGIBLE * t_max, 1.0625 * t_max))
+        model, twin = realise_twice(a, delayed, 1 / t_max)
+        return _delayed(model, twin, felt, times)
 
 
-def _undelayed(f: fmpq_poly, numerator: fmpq_poly, times: Floats) -> list[Floats]:
-    """Two runs of the ordinary differential equation that round differently."""
-    runs = []
-    for slowest in (1 / times[-1], 3 / times[-1]):
-        model = realise(f, [numerator], slowest)
-        size = model.b.size + 1
-        generator = np.vstack([np.column_stack([model.a, model.b]), np.zeros(size)])
-        tick = max(np.ldexp(times[times > 0][0], -40), 1e-300) * slowest * times[-1]
-        starts = np.column_stack([generator[:, -1], np.eye(size)[-1]])
-        states = leap(exponential_change(tick * generator), starts, np.rint(times / tick))
-        outputs = np.column_stack([model.c, model.d]) @ states
-        runs.append(np.array([outputs[0, : times.size], outputs[1, times.size :]]))
-    return runs
+def _undelayed(model: Realisation, times: Floats) -> Floats:
+    """The ordinary differential equation, with the step as one more state."""
+    size = model.b.size + 1
+    generator = np.vstack([np.column_stack([model.a, model.b]), np.zeros(size)])
+    starts = np.column_stack([generator[:, -1], np.eye(size)[-1]])
+    tick = times[times > 0][0] * 0.5**40
+    states = leap(exponential_change(tick * generator), starts, np.rint(times / tick))
+    outputs = np.column_stack([model.c, model.d]) @ states
+    return np.array([outputs[0, : times.size], outputs[1, times.size :]])
 
 
-def _delayed(model: Realisation, h: float, times: Floats) -> Simulated:
+def _delayed(model: Realisation, twin: Realisation, h: float, times: Floats) -> Simulated:
     stepper = Stepper(model, h, _TERMS)
     mesh, kept, overflowed = _graded_mesh(model, h), times, False
     for passes_left in reversed(range(_MAX_PASSES)):
@@ -92,7 +92,7 @@ def _delayed(model: Realisation, h: float, times: Floats) -> Simulated:
         mesh = finer
     runs = np.full((2, 2, times.size), np.nan)
     runs[0, :, : kept.size] = _sample(
-        *_run(Stepper(model, h, _MORE_TERMS), mesh, kept), mesh, kept / h
+        *_run(Stepper(twin, h, _MORE_TERMS), mesh, kept), mesh, kept / h
     )
     runs[1, :, : kept.size] = _sample(delays, signals, mesh, kept / h)
     return _compared(*runs, overflowed=overflowed)
@@ -112,7 +112,7 @@ def _edges(mesh: Ints) -> Floats:
 
 def _delay_numbers(scaled_times: Floats) -> Floats:
     # A time that rounding left just short of a multiple of h belongs after the jump there.
-    return np.asarray(np.floor(scaled_times * (1 + 1e-15)))
+    return np.floor(np.asarray(scaled_times * (1 + 1e-15), dtype=np.float64))
 
 
 def _works(stepper: Stepper, mesh: Ints, times: Floats) -> tuple[float, float]:

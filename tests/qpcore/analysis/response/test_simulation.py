@@ -176,6 +176,14 @@ def test_a_run_that_cannot_be_resolved_says_so():
     assert result.error > 1e-3
 
 
+@pytest.mark.parametrize("h", [0, 1])
+def test_rounding_that_excites_a_hidden_unstable_mode_shows_in_the_error(h):
+    # s - 1 cancels in the step response, but rounding errors grow with it, by e^45.
+    system, times = QuasiPolynomial([1, 1, -2], [1, -1]), np.linspace(0, 45, 201)
+    result = simulate(system, h, times)
+    assert result.error > 1e-3 or abs(result.signals[1, -1] - 1 / 3) < 1e-3
+
+
 def test_a_run_that_is_too_long_is_cut_short_and_stays_right():
     system = QuasiPolynomial([1, 0, 1e6], [1])
     times = np.linspace(0, 1e5, 1001)

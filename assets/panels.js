@@ -1,0 +1,152 @@
+// Ties the panels' figures to the sliders, in the browser alone, and marks a panel's faulty field.
+"use strict";
+{
+  const app = (window.delaylocus ??= {});
+
+  // A click lands on a round number, no further away than this share of the axis.
+  const CLICK_PRECISION = 1 / 400;
+
+  const plotIn = (figure) => figure.querySelector(".js-plotly-plot");
+  const areaOf = (figure) => figure.querySelector(".nsewdrag")?.getBoundingClientRect();
+  const share = (value, { range: [low, high] }) => (value - low) / (high - low);
+
+  let slider = null;
+
+  /** What the server says of the current design, with the slider's live value in it. */
+  function design() {
+    const sent = document.querySelector("[data-point]")?.dataset.point;
+    if (!sent) return null;
+    const point = JSON.parse(sent);
+    if (slider.symbol === "h") return { ...point, h: slider.value };
+    return point.field === "k" ? { ...point, value: slider.value } : point;
+  }
+
+  /** For each tied figure: where its cursor stands, and what a click at (x, y) does. */
+  const TIES = {
+    decay: {
+      cursor: () => [slider.value],
+      click: (x, _y, marked) => app.moveTo(marked ?? x),
+    },
+    chart: {
+      cursor() {
+        const point = design();
+        return point && [point.h, point.value];
+      },
+      click(x, y, _marked, plot) {
+        const point = design();
+        if (!point) return;
+        const texts = { h: String(x), [point.field]: String(y) };
+        // The gain has a slider only while it is swept.
+        if (point.field === "k" && (point.gainEnd === null || y > point.gainEnd)) {
+          Object.assign(texts, { sweep: "gain", k_max: String(plot.layout.yaxis.maxallowed) });
+        }
+        app.setFields(texts);
+      },
+    },
+  };
+
+  const tiedFigures = () =>
+    [...document.querySelectorAll("[role=tabpanel]:not([hidden]) [data-figure]")].filter(
+      (figure) => figure.dataset.figure in TIES,
+    );
+
+  /** The plot's area within its figure, measured once for each drawing and not for each frame. */
+  const frames = new WeakMap();
+
+  function measure(figure) {
+    const [area, box] = [areaOf(figure), figure.getBoundingClientRect()];
+    if (!area) return;
+    const { width, height } = area;
+    frames.set(figure, { left: area.left - box.left, top: area.top - box.top, width, height });
+    place(figure);
+  }
+
+  function place(figure) {
+    const [frame, layout] = [frames.get(figure), plotIn(figure)?.layout];
+    const [x, y] = TIES[figure.dataset.figure].cursor() ?? [NaN];
+    if (!frame || !layout) return;
+    const across = share(x, layout.xaxis);
+    const down = y === undefined ? 0 : 1 - share(y, layout.yaxis);
+    figure.toggleAttribute("data-cursor", [across, down].every((part) => Math.abs(part - 0.5) < 0.501));
+    figure.style.setProperty("--x", `${frame.left + across * frame.width}px`);
+    figure.style.setProperty("--y", `${frame.top + down * frame.height}px`);
+    figure.style.setProperty("--height", `${frame.height}px`);
+  }
+
+  function valueAt(part, { range: [low, high], minallowed, maxallowed }) {
+    const value = app.roundTo(low + part * (high - low), app.decade(CLICK_PRECISION * (high - low)));
+    return app.clamp(value, minallowed ?? -Infinity, maxallowed ?? Infinity);
+  }
+
+  /** The exact x of a marker under the pointer, such as a crossing. */
+  function markerAt(plot, { clientX, clientY }) {
+    for (const marker of plot.querySelectorAll(".scatterlayer .point")) {
+      const { left, right, top, bottom } = marker.getBoundingClientRect();
+      if (left <= clientX && clientX <= right && top <= clientY && clientY <= bottom) {
+        return marker.__data__.x;
+      }
+    }
+    return undefined;
+  }
+
+  // Plotly's own click event fires only near a trace. It passes plain clicks on, but not drags.
+  document.addEventListener(
+    "click",
+    (event) => {
+      const figure = event.target.closest?.(".nsewdrag")?.closest("[data-figure]");
+      const tie = TIES[figure?.dataset.figure];
+      if (!tie) return;
+      const [plot, area] = [plotIn(figure), areaOf(figure)];
+      const x = valueAt((event.clientX - area.left) / area.width, plot.layout.xaxis);
+      const y = valueAt((area.bottom - event.clientY) / area.height, plot.layout.yaxis);
+      tie.click(x, y, markerAt(plot, event), plot);
+    },
+    { capture: true },
+  );
+
+  function markFaultyFields(panel) {
+    const message = panel.querySelector("[data-about]");
+    for (const input of panel.querySelectorAll(".field input")) {
+      const faulty = input.id === `field-${message?.dataset.about}`;
+      const marks = { "aria-invalid": "true", "aria-describedby": message?.parentElement.id };
+      for (const [name, value] of Object.entries(marks)) {
+        if (faulty) input.setAttribute(name, value);
+        else input.removeAttribute(name);
+      }
+    }
+  }
+
+  const watched = new WeakSet();
+
+  function update(panel) {
+    markFaultyFields(panel);
+    for (const figure of tiedFigures()) {
+      const plot = plotIn(figure);
+      if (plot?.on && !watched.has(plot)) {
+        watched.add(plot);
+        plot.on("plotly_afterplot", () => measure(figure));
+        measure(figure);
+      }
+      place(figure);
+    }
+  }
+
+  function watchPanels() {
+    const changes = { childList: true, subtree: true, attributeFilter: ["data-point", "data-about", "hidden"] };
+    for (const panel of document.querySelectorAll("[role=tabpanel]:has(.panel-answer)")) {
+      new MutationObserver(() => update(panel)).observe(panel, changes);
+    }
+  }
+
+  document.addEventListener("delaylocus:move", ({ detail }) => {
+    // The first move comes with the first locus, before any panel is asked.
+    if (!slider) watchPanels();
+    slider = detail;
+    tiedFigures().forEach(place);
+  });
+
+  // A range typed for one parameter means nothing for another.
+  document.addEventListener("change", ({ target }) => {
+    if (target.id === "field-chart") app.setFields({ chart_min: "", chart_max: "" });
+  });
+}

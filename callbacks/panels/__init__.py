@@ -1,0 +1,10 @@
+"""The answers of the analysis tabs. A tab is asked only while it is open."""
+
+from dash import Dash
+
+from callbacks.panels import chart, decay, margins, pade, response
+
+
+def register(app: Dash) -> None:
+    for panel in (decay, margins, response, pade, chart):
+        panel.register(app)
