@@ -44,8 +44,13 @@ def find_delay(trees: Sequence[tuple[Source, Node]], given: frozenset[str]) -> s
             node.start,
             f"Write each as exp(-{delay} s), exp(-2 {delay} s), …, or give all as numbers.",
         )
-    inside = {id(part) for _, node in found for part in node.walk()}
+    return delay
+
+
+def check_coefficients(trees: Sequence[tuple[Source, Node]], delay: str) -> None:
+    """Refuse the delay's name outside the exponents, since f would change with the delay."""
     for source, tree in trees:
+        inside = {id(part) for node in exponents(tree) for part in node.walk()}
         for node in tree.walk():
             if node.kind == "symbol" and canonical(node.text) == delay and id(node) not in inside:
                 raise source.error(
@@ -53,7 +58,6 @@ def find_delay(trees: Sequence[tuple[Source, Node]], given: frozenset[str]) -> s
                     node.start,
                     "Give the coefficient another name.",
                 )
-    return delay
 
 
 def _rate_names(exponent: Node) -> list[str]:

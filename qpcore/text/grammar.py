@@ -94,7 +94,8 @@ def parse_tokens(source: Source, tokens: Sequence[Token]) -> Node:
 
 
 def _unexpected(source: Source, token: Token, previous: Token | None) -> InputError:
-    if previous and token.kind in ("CLOSE", "END_ROW") and previous.kind != "_FRAC":
+    ends = token.kind in ("CLOSE", "END_ROW", "_COMMA")
+    if previous and ends and previous.kind != "_FRAC":
         return _missing_after(source, previous)
     advice = {
         ",": "Commas part the entries of a list, which cannot hold s.",

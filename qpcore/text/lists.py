@@ -8,7 +8,7 @@ from qpcore.text.grammar import Node, branch, parse_tokens
 from qpcore.text.names import Glossary
 from qpcore.text.products import settle
 from qpcore.text.source import Source
-from qpcore.text.tables import Span, Table, read_square, read_vector
+from qpcore.text.tables import Span, Table, heading_error, read_square, read_vector
 from qpcore.text.tokens import Lexer, Token, check_brackets, check_count
 
 MAX_STATES = 30
@@ -60,7 +60,7 @@ def vector_tree(lexer: Lexer, glossary: Glossary) -> Node:
     """A row of coefficients."""
     source = lexer.source
     if _HEADING.fullmatch(source.text):
-        raise source.error("The first line looks like a heading", 0, "Leave it out.")
+        raise heading_error(source)
     frame = _Frame.of(source.text)
     table = read_vector(source, *frame.body)
     _check_not_a_product(source, table)

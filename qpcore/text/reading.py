@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from qpcore.text.delays import exponents, find_delay
+from qpcore.text.delays import check_coefficients, exponents, find_delay
 from qpcore.text.grammar import Node, branch, parse_tokens
 from qpcore.text.lists import matrix_tree, vector_tree, without_wrapper
 from qpcore.text.names import (
@@ -69,6 +69,8 @@ def _read(kind: str, texts: tuple[tuple[str, str], ...], given: frozenset[str]) 
         trees = _expressions(sources, kind, given)
     pairs = tuple(zip(sources, trees, strict=True))
     delay = find_delay(pairs, given) if kind in _FRACTIONS else None
+    if kind != "number" and (delay or "h" not in given):
+        check_coefficients(pairs, delay or "h")
     return Reading(pairs, delay, _parameters(pairs, delay))
 
 

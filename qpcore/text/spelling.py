@@ -34,6 +34,8 @@ _SIGNS = {
     " sqrt ": "√",
     " inf ": "∞",
     "Δ": "∆",
+    # Cyrillic letters that look the same.
+    **dict(zip("epxsT", "ерхѕТ", strict=True)),
 }
 _PLAIN_SIGN = {sign: plain for plain, signs in _SIGNS.items() for sign in signs}
 _SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾ⁿⁱᵃᵇᶜᵈʰᵏˡᵐᵖʳˢᵗˣᶻᴸᵀᶿ"
@@ -49,7 +51,7 @@ _LATEX_WORDS = {
     **dict.fromkeys(("left", "right", "displaystyle", "textstyle", "rm", "nonumber"), ""),
     **{size + side: "" for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")},
     **{name: letter for letter, name in GREEK.items()},
-    **{name: f" {name}" for name in ("exp", "sqrt", "sin", "cos", "tan", "ln", "log")},
+    **{name: f" {name} " for name in ("exp", "sqrt", "sin", "cos", "tan", "ln", "log")},
     **{"div": "/", "infty": "inf", "varepsilon": "ε", "vartheta": "θ", "varphi": "φ"},
 }
 _LATEX_FONT = re.compile(
@@ -59,12 +61,14 @@ _LATEX_MATRIX = re.compile(r"\\(begin|end)\{(?:[bpB]?matrix|smallmatrix|array)\}
 _LATEX_FRAME = re.compile(r"\$|\\[][()]|\\(?:begin|end)\{[a-z]+\*?\}|\\(?:label|tag)\{[^{}]*\}")
 _LATEX_COMMAND = re.compile(r"\\(?:[A-Za-z]+|[ ,;:!{}\\])|[~&]|\{[,.]\}")
 _LATEX_SIGNS = {r"\{": "(", r"\}": ")", r"\!": "", "\\\\": ";", "{,}": ",", "{.}": "."}
+_LATEX_ROOT = re.compile(r"\\sqrt ?\[")
 _SHORT_FRACTION = re.compile(r"\\frac ?([0-9]) ?([0-9])")
 
 _CODE = [
+    (re.compile(r"```[a-z]{0,12}\n|`"), ""),
     (re.compile(r"\.\.\.[ \t]*\n|\\\n"), " "),
     (re.compile(r"^(?:>>>?|Out\[\d+\]:)", re.MULTILINE), ""),
-    (re.compile(r"(?:^|(?<=[\s;]))(?:%|#(?![A-Z]+[/!?]))[^\n]*"), ""),
+    (re.compile(r"(?:^|(?<=[\s;]))(?:%|#)[^\n]*"), ""),
     (re.compile(r"\b(?:np|numpy|math|cmath|sp|sym|sympy|scipy|ct|ctrl|control|co)\.(?=\w)"), ""),
     (re.compile(r"\b\w+ ?= ?(?:tf|zpk|[sS]ymbols?)\( ?['\"][\w ,]+['\"] ?\)[ ;,]*"), ""),
     (re.compile(r"^syms [\w ]+;?", re.MULTILINE), ""),
@@ -74,9 +78,13 @@ _CODE = [
     (re.compile(r"Continuous-time [\w /-]{1,40}\.(?:\s*Model Properties)?"), ""),
     (re.compile(r"\b(?:Input|Output|IO|io)Delay ?="), "'InputDelay',"),
     (re.compile(r"\*\*|\.\^"), "^"),
-    (re.compile(r"(?<![0-9])\.(?=[*/])"), ""),
+    (re.compile(r"\.(?=[*/])"), ""),
     (re.compile(r"==|:=|&="), "="),
 ]
+_MISSING_VALUE = re.compile(
+    r"#(?:N/A|DIV/0!|[A-Z]{3,5}[!?])|(?<![^\t\n,;])(?:n/a|N/A)(?![^\t\n,;])"
+)
+_QUOTED = re.compile(r"""\s*['"]([^'"]+)['"]\s*""")
 _FRACTION_BAR = re.compile(r"-{3,}")
 
 
@@ -90,9 +98,13 @@ def plain(typed: str, field: str, max_length: int) -> Source:
     source = _without_unicode(source)
     if len(source.text) > 2 * max_length:
         raise source.limit("The text is too long once its signs are spelled out", 2 * max_length)
+    if missing := _MISSING_VALUE.search(source.text):
+        raise source.error(f"“{missing[0]}” is not a finite number", missing.start())
     source = _without_latex(source)
     for pattern, replacement in _CODE:
         source = source.rewrite(pattern, replacement)
+    if quoted := _QUOTED.fullmatch(source.text):
+        source = source.cut(*quoted.span(1))
     source = _without_fraction_bar(source)
     source = source.cut(0, len(source.text.rstrip(" \t\n;,")))
     if source.text.endswith(".") and not source.text[-2:-1].isdigit():
@@ -136,6 +148,8 @@ def _without_latex(source: Source) -> Source:
             return _LATEX_WORDS.get(match[0][1:], match[0])
         return _LATEX_SIGNS.get(match[0], " ")
 
+    if root := _LATEX_ROOT.search(source.text):
+        raise source.error("Only square roots are read", root.start(), "Write x^(1/3) for others.")
     is_matrix = bool(_LATEX_MATRIX.search(source.text))
     source = source.rewrite(_LATEX_FONT, lambda m: f"{{{m[1]}}}" if _is_index(m) else f" {m[1]}")
     source = source.rewrite(_LATEX_MATRIX, lambda m: "[" if m[1] == "begin" else "]")

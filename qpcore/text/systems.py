@@ -70,7 +70,7 @@ def loop_system(plant: Any, controller: Any, parameters: Parameters) -> QuasiPol
     with _blamed_on("plant", reading):
         algebra = Algebra()
         loop = algebra.multiply(*ratios) if len(ratios) == 2 else ratios[0]
-        if not any(exponents(tree) for _, tree in reading.trees):
+        if reading.delay is None and {*loop.numerator, *loop.denominator} == {NO_DELAY}:
             return QuasiPolynomial._from_exact(
                 [fmpq_poly(loop.denominator[NO_DELAY]), fmpq_poly(loop.numerator[NO_DELAY])]
             )

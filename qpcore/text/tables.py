@@ -16,6 +16,9 @@ _NOT_DECIMAL_COMMAS = re.compile(
 )
 GROUPED_NUMBER = r"[1-9][0-9]{0,2}(?:(?:,[0-9]{3}){1,6}\.|(?:\.[0-9]{3}){1,6},)[0-9]+(?![0-9.,])"
 _GROUPED = re.compile(rf"(?<![0-9.,]){GROUPED_NUMBER}")
+_SPACED_THOUSANDS = re.compile(r"(?<![0-9.,])[1-9][0-9]{0,2} [0-9]{3},[0-9]+")
+_ACCOUNTING = re.compile(r"\([0-9][0-9.,]*\)")
+_TITLE = re.compile(r'"?[^\W\d]{3}[^\n]*\n')
 _FIRST_GROUP = re.compile(r"[-+]?[1-9][0-9]{0,2}")
 _LATER_GROUP = re.compile(r"[0-9]{3}(?:[.,][0-9]*)?")
 _NUMBER = r"[-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?"
@@ -67,17 +70,14 @@ def _read(source: Source, start: int, end: int, *, square: bool) -> Table:
                 readings.append(rows)
                 break
     if not readings:
-        raise faults[0]
+        raise _likely_cause(source, start, end) or faults[0]
     if len(readings) > 1 and readings[0] != readings[1]:
         comma = layout.digit_commas[0]
         cells = (cell for row in readings[1] for cell in row if cell[0] < comma < cell[1])
-        written = source.quote(*next(cells, (comma - 1, comma + 2)))
+        cell = next(cells, (comma - 1, comma + 2))
+        written = source.quote(*cell)
         if "." in written:
-            raise source.error(
-                f"“{written}” could be one number with its thousands set apart, or two numbers",
-                comma,
-                "Write numbers without grouping, and part them with a comma and a space.",
-            )
+            raise _grouping_error(source, cell, comma)
         raise source.error(
             f"“{written}” could be one number with a decimal comma, or two coefficients",
             comma,
@@ -212,6 +212,27 @@ def _check_shape(source: Source, rows: Rows, square: bool) -> None:
         )
 
 
+def _likely_cause(source: Source, start: int, end: int) -> InputError | None:
+    """What explains a wrong shape better than the shape itself, if anything does."""
+    if _TITLE.match(source.text, start, end):
+        return heading_error(source)
+    if number := _SPACED_THOUSANDS.search(source.text, start, end):
+        return _grouping_error(source, number.span(), number.start())
+    return None
+
+
+def heading_error(source: Source) -> InputError:
+    return source.error("The first line looks like a heading", 0, "Leave it out.")
+
+
+def _grouping_error(source: Source, span: Span, at: int) -> InputError:
+    return source.error(
+        f"“{source.quote(*span)}” could be one number with its thousands set apart, or two numbers",
+        at,
+        "Write numbers without grouping, and part them with a comma and a space.",
+    )
+
+
 def _check_cells(source: Source, rows: Rows) -> None:
     """Refuse cells that a space may have parted, or joined, by mistake."""
     text = source.text
@@ -219,11 +240,14 @@ def _check_cells(source: Source, rows: Rows) -> None:
         marks = {mark for a, b in pairwise(row) for mark in text[a[1] : b[0]]} - {" "}
         for before, cell in pairwise(row):
             if _may_be_thousands(source, before, cell, marks):
+                raise _grouping_error(source, (before[0], cell[1]), cell[0])
+        for cell in row if len(rows) * len(row) > 1 else ():
+            if _ACCOUNTING.fullmatch(text, *cell):
+                written = source.quote(cell[0] + 1, cell[1] - 1)
                 raise source.error(
-                    f"“{source.quote(before[0], cell[1])}” could be one number with its thousands"
-                    " set apart, or two numbers",
+                    f"“({written})” could mean {written} or, as in accounts, -{written}",
                     cell[0],
-                    "Write numbers without grouping, and part them with a comma and a space.",
+                    "Leave out the brackets.",
                 )
         for cell in row if len(row) > 1 and not marks else ():
             if _SPACED_DIFFERENCE.fullmatch(text, *cell):

@@ -18,7 +18,7 @@ LIST_FUNCTIONS = frozenset({"tf", "transferfunction", "zpk", "conv", "convolve",
 
 _GREEK = "".join(GREEK)
 _NAME = (
-    rf"[A-Za-z{_GREEK}][A-Za-z0-9]*"
+    rf"π|[A-Za-z{_GREEK}][A-Za-z0-9]*"
     rf"(?:_\{{ ?[\w ]{{1,20}}\}}|(?:_[A-Za-z0-9{_GREEK}][A-Za-z0-9]*)*)"
 )
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"

@@ -7,22 +7,27 @@ _DIGITS = 6
 _OPEN = '<mo form="prefix" stretchy="false">(</mo>'
 _CLOSE = '<mo form="postfix" stretchy="false">)</mo>'
 _THIN_SPACE = '<mspace width="0.17em"></mspace>'
+_NAME = f'<mi>f</mi>{_OPEN}<mi>s</mi>{_CLOSE}<mo form="infix">=</mo>'
+_WRAP = 'style="display:flex;flex-wrap:wrap;align-items:baseline;row-gap:0.3em"'
 
 
 def mathml(system: QuasiPolynomial, *, gain: bool = False) -> str:
     """f as a <math> element that holds no typed text. With `gain`, k multiplies each e^{-hs}.
 
-    Browsers do not break formulas, so each child is one monomial, and the style
-    `display: flex; flex-wrap: wrap; align-items: baseline` wraps lines between them.
+    Browsers do not break formulas into lines, so the terms, and the monomials within each,
+    are the items of flexible boxes that wrap. A term stays on one line if it fits.
     """
-    pieces: list[tuple[bool, str]] = []
-    for multiple, term in enumerate(system.terms):
-        pieces += _term(term, multiple, gain)
-    (negative, first), *rest = pieces
-    name = f"<mi>f</mi>{_OPEN}<mi>s</mi>{_CLOSE}"
-    rows = [name + '<mo form="infix">=</mo>', ("<mo>−</mo>" if negative else "") + first]
-    rows += [f'<mo form="infix">{"−" if minus else "+"}</mo>{body}' for minus, body in rest]
-    return f'<math class="formula">{"".join(f"<mrow>{row}</mrow>" for row in rows)}</math>'
+    terms: list[str] = []
+    for multiple, coefficients in enumerate(system.terms):
+        rows: list[str] = []
+        for negative, body in _term(coefficients, multiple, gain):
+            if terms or rows:
+                rows.append(f'<mo form="infix">{"−" if negative else "+"}</mo>{body}')
+            else:
+                rows.append(_NAME + ('<mo form="prefix">−</mo>' if negative else "") + body)
+        if rows:
+            terms.append(f"<mrow {_WRAP}><mrow>{'</mrow><mrow>'.join(rows)}</mrow></mrow>")
+    return f'<math class="formula" {_WRAP}>{"".join(terms)}</math>'
 
 
 def _term(coefficients: Floats, multiple: int, gain: bool) -> list[tuple[bool, str]]:

@@ -46,6 +46,7 @@ def test_spellings_of_one_loop(text):
         ("1/(s-1)", "(s-1)/s", [[1, -1, 0], [1, -1]]),
         ("1/s", "2exp(-hs)", [[1, 0], [2]]),
         ("exp(-hs)/s", "2exp(-hs)", [[1, 0], [0], [2]]),
+        ("tf(1, [1 0], 'InputDelay', 0)", None, [[1, 0], [1]]),
         ("1/s", 2.5, [[1, 0], [2.5]]),
         # A Smith predictor takes the delay out of f.
         ("exp(-hs)/s", "1/(1 + (1 - exp(-hs))/s)", [[1, 1, 0], [0]]),

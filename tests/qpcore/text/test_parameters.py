@@ -20,6 +20,7 @@ from tests.qpcore.text.helpers import assert_same_system
             ["Ts*s + 1", "Kss + T_gas + eps + mass"],
             ["Ts", "Kss", "T_gas", "eps", "mass"],
         ),
+        ("equation", ["s + 2πf"], ["f"]),
         ("equation", ["s + Kse^{-sτ}"], ["K"]),
         ("equation", ["λ + a + be^{-λτ}"], ["a", "b"]),
         ("equation", ["s + depth (1 - exp(-a - hs))"], ["depth", "a"]),

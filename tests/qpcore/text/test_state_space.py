@@ -119,6 +119,8 @@ def test_genuine_small_terms_stay(a1, determinant):
         ("1 2 3 4", "1×4, but must be square"),
         ("x\ty\n1\t2\n3\t4", "headings"),
         ("[1 2; 3 4 5]", "row 2 is longer"),
+        ("Exported table\n\n1,2\n3,4", "heading"),
+        ("z1,5", "must be square"),
         ("[1 s; 0 1]", "cannot hold s"),
         ("[1 nan; 0 1]", "not a finite number"),
         ("[1 2i; 0 1]", "complex"),

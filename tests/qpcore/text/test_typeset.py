@@ -35,6 +35,7 @@ def test_gain_multiplies_each_delay():
     assert parse(text, parameters={"k": 5}) == QuasiPolynomial([1, 0], [10, 5], [75])
 
 
-def test_each_monomial_is_a_child_so_that_lines_can_wrap():
+def test_terms_and_monomials_are_boxes_that_can_wrap():
     formula = ElementTree.fromstring(mathml(QuasiPolynomial([2] * 41, [3] * 20)))
-    assert len(formula) == 1 + 41 + 20
+    assert [len(term) for term in formula] == [41, 20]
+    assert all("flex-wrap:wrap" in box.get("style") for box in [formula, *formula])
