@@ -1,5 +1,8 @@
 """Array types, and the few array helpers that several stages share."""
 
+from collections.abc import Sequence
+from typing import Any, TypeVar
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,6 +12,17 @@ Ints = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 EPS = float(np.finfo(float).eps)
+Columns = TypeVar("Columns", bound=tuple[Any, ...])
+
+
+def rows_of(columns: Columns, index: Any) -> Columns:
+    """Index every array of a named tuple alike."""
+    return type(columns)(*[column[index] for column in columns])
+
+
+def stacked(parts: Sequence[Columns]) -> Columns:
+    """Join named tuples of arrays end to end."""
+    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def expand_ranges(first: Ints, stop: Ints) -> tuple[Ints, Ints]:

@@ -58,13 +58,9 @@ def dominant_sigma0(sweeps: Sequence[Sweep], factors: Factors) -> float:
 
 
 def _left_of_polynomial_zeros(sweeps: Sequence[Sweep], factors: Factors) -> float:
-    zeros = [factors.fixed]
-    for sweep in sweeps:
-        closed = np.zeros(1)
-        for power, term in enumerate(sweep.terms.exact):
-            closed = np.polyadd(closed, [float(c) * sweep.end**power for c in term.coeffs()[::-1]])
-        zeros += [sweep.terms.poles, np.roots(closed).astype(np.complex128)]
-    return _rounded(-1.25 * float(np.abs(np.concatenate(zeros)).max(initial=0)) or -1.0, 2, False)
+    gains = (0.0, sweeps[0].end if sweeps else 0.0)
+    zeros = np.concatenate([factors.undelayed_zeros(gain)[0] for gain in gains])
+    return _rounded(-1.25 * float(np.abs(zeros).max(initial=0)) or -1.0, 2, False)
 
 
 def _distinct(sweeps: Sequence[Sweep]) -> list[Sweep]:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qpcore.arguments import real_number
-from qpcore.arrays import Complexes, Floats, Ints
+from qpcore.arrays import Complexes, Floats, Ints, stacked
 from qpcore.crossings.find import Crossing, merged
 from qpcore.equation.factors import factorize
 from qpcore.equation.given import untidy
@@ -22,7 +22,7 @@ from qpcore.table import zero_table
 from qpcore.tracing.branches import NO_BRANCH, Branch, assemble
 from qpcore.tracing.check import check
 from qpcore.tracing.method import unconfirmed
-from qpcore.tracing.track import Rows, Track, stacked
+from qpcore.tracing.track import Rows, Track
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,7 +58,8 @@ class Locus:
         self._tracks = tracks
         factors = factorize(system)
         at_origin = np.zeros(sum(track.sweep.origin_zeros for track in tracks))
-        s, error = np.append(factors.fixed, at_origin), np.append(factors.fixed_errors, at_origin)
+        s = np.append(factors.fixed, at_origin).astype(np.complex128)
+        error = np.append(factors.fixed_errors, at_origin)
         index = np.zeros(s.size, dtype=np.intp)
         self._fixed = Rows(index, index, s, error, np.zeros_like(s)).within(region)
 
@@ -159,7 +160,7 @@ class Locus:
                 f"{self.start!r} to {self.end!r}.",
                 field="value",
             )
-        return np.clip(numbers, self.start, self.end)
+        return np.asarray(np.clip(numbers, self.start, self.end))
 
     def _rows(self, values: Floats) -> tuple[Rows, Ints]:
         """All zeros at these values, in order, and their multiplicities."""
@@ -171,7 +172,7 @@ class Locus:
             rows = _confirmed(track, Track.rows, values[order])
             branch = np.where(rows.branch == NO_BRANCH, NO_BRANCH, rows.branch + offset)
             parts.append(rows._replace(value=order[rows.value], branch=branch))
-            offset += track.linked.count
+            offset += track.linked.branch_count
         rows, multiplicity = _with_multiplicity(stacked(parts))
         if factorize(self.system).tidied:
             simple = multiplicity == 1
@@ -179,6 +180,7 @@ class Locus:
             with np.errstate(all="ignore"):
                 exact = untidy(self.system, rows.s[simple], rows.error[simple], h, gain)
             rows.s[simple], rows.error[simple] = exact
+            rows, multiplicity = _with_multiplicity(rows)
         order = np.lexsort((-rows.s.imag, -rows.s.real, rows.value))
         return rows.take(order), multiplicity[order]
 

@@ -3,9 +3,10 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import cast
 
 import numpy as np
-from flint import ctx, fmpq_poly
+from flint import acb, ctx, fmpq_poly
 
 from qpcore.arrays import Complexes
 
@@ -22,5 +23,7 @@ def high_precision(bits: int = 256) -> Iterator[None]:
 def polynomial_roots(polynomial: fmpq_poly) -> Complexes:
     """Every root, repeated by multiplicity, right to the last digit whatever its conditioning."""
     with high_precision(64):
-        roots = [complex(root) for root, count in polynomial.complex_roots() for _ in range(count)]
+        # FLINT's type stubs leave out the multiplicities.
+        found = cast(list[tuple[acb, int]], polynomial.complex_roots())
+        roots = [complex(root) for root, count in found for _ in range(count)]
     return np.array(roots, dtype=np.complex128)

@@ -51,7 +51,6 @@ def traced(problem: Problem) -> qpcore.Locus:
 def _disagreement(problem: Problem, locus: qpcore.Locus, value: float, verdict: str) -> str | None:
     assert locus.sigma0 is not None
     h, gain = (value, 1.0) if locus.h is None else (locus.h, value)
-    terms = [term * gain**k for k, term in enumerate(problem.terms)]
     table = locus.table([value])
     found = (table.real + 1j * table.imag).to_numpy()
     scale = np.abs(found) + 1e-6 / h
@@ -59,10 +58,12 @@ def _disagreement(problem: Problem, locus: qpcore.Locus, value: float, verdict: 
     # The reference reads a coefficient such as 0.1 as its double, which splits a multiple zero.
     blur = table.error.to_numpy() + (scale + 1 / h) * 1e-13 ** (1 / multiplicity)
     allowed = np.where(multiplicity > 1, blur, 1e-9 * scale)
+    # At the origin no relative error is defined, so the zero is held to its own estimate.
+    allowed[found == 0] += table.error.to_numpy()[found == 0]
     wrong = None
     # The reference can itself be too coarse, so it has three tries to agree.
     for effort in (1, 2, 3):
-        expected = reference_zeros(terms, h, locus.sigma0, effort)
+        expected = reference_zeros(problem.terms, h, locus.sigma0, effort, gain)
         wrong = _unmatched(found, allowed, expected, locus.sigma0, 1 / h)
         if not wrong:
             return _wrong_verdict(locus, value, verdict, expected)

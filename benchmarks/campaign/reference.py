@@ -16,15 +16,18 @@ Complexes = NDArray[np.complex128]
 
 
 @np.errstate(all="ignore")
-def reference_zeros(terms: Sequence[Floats], h: float, sigma: float, effort: int = 1) -> Complexes:
+def reference_zeros(
+    terms: Sequence[Floats], h: float, sigma: float, effort: int = 1, gain: float = 1.0
+) -> Complexes:
     """Every zero with Re s > sigma, and some just left of it."""
     size = len(terms[0])
-    rows = np.array([np.pad(term, (size - len(term), 0)) for term in terms])
+    given = np.array([np.pad(term, (size - len(term), 0)) for term in terms])
+    rows = given * gain ** np.arange(len(given))[:, None]
     seeds = np.roots(rows.sum(axis=0)).astype(complex)
     # With so short a delay, all zeros near the region are near those of the polynomial.
     brief = h * np.abs(np.append(seeds, sigma)).max() < 1e-3 and not rows[1:, 0].any()
     if not rows[1:].any() or (brief and effort != 2):
-        return _polished(rows, h, seeds, np.ones(seeds.size, dtype=bool))
+        return _polished(given, h, gain, seeds, np.ones(seeds.size, dtype=bool))
     longest = h * (len(rows) - 1)
     # Shifting s by sigma keeps the collocated history of order one along the boundary.
     shift = min(sigma, 0.0) if effort % 2 else 0.0
@@ -33,9 +36,9 @@ def reference_zeros(terms: Sequence[Floats], h: float, sigma: float, effort: int
     wanted = seeds.real > sigma - 0.15 / longest - 0.02 * abs(sigma)
     # A spurious eigenvalue, beyond what the nodes resolve, is nowhere near a zero.
     beyond = np.flatnonzero(wanted & (np.abs(seeds) * longest > nodes))
-    value, slope, _ = _evaluate(rows, h, seeds[beyond])
+    value, slope, _ = _evaluate(given, h, gain, seeds[beyond])
     wanted[beyond] = np.abs(value / slope) * longest < 0.3
-    return _polished(rows, h, seeds, wanted)
+    return _polished(given, h, gain, seeds, wanted)
 
 
 def _highest_frequency(rows: Floats, h: float, sigma: float) -> float:
@@ -73,8 +76,8 @@ def _generator(rows: Floats, h: float, nodes: int, shift: float) -> Floats:
     return np.asarray(matrix / longest)
 
 
-def _evaluate(rows: Floats, h: float, s: Any) -> tuple[Any, Any, Any]:
-    z = np.exp(-h * s)
+def _evaluate(rows: Floats, h: float, gain: float, s: Any) -> tuple[Any, Any, Any]:
+    z = gain * np.exp(-h * s)
     value, slope, size = 0 * s, 0 * s, 0 * np.abs(s)
     for k, row in enumerate(rows.astype(np.longdouble)):
         p = np.polyval(row, s)
@@ -84,7 +87,9 @@ def _evaluate(rows: Floats, h: float, s: Any) -> tuple[Any, Any, Any]:
     return value, slope, size
 
 
-def _polished(rows: Floats, h: float, seeds: Complexes, wanted: NDArray[np.bool_]) -> Complexes:
+def _polished(
+    rows: Floats, h: float, gain: float, seeds: Complexes, wanted: NDArray[np.bool_]
+) -> Complexes:
     """Aberth's iteration, in which the zeros repel each other and so cannot merge."""
     # A nudge lets two real seeds become a conjugate pair, and the reverse.
     nudge = 1e-9 * np.exp(1j * np.arange(1, seeds.size + 1)) * (np.abs(seeds) + 1e-30)
@@ -92,7 +97,7 @@ def _polished(rows: Floats, h: float, seeds: Complexes, wanted: NDArray[np.bool_
     index = np.flatnonzero(wanted)
     noise, moving = np.zeros(seeds.size), index
     for _ in range(40):
-        value, slope, size = _evaluate(rows, h, s[moving])
+        value, slope, size = _evaluate(rows, h, gain, s[moving])
         gaps = (s[moving, None] - s).astype(complex)
         gaps[np.arange(moving.size), moving] = np.inf
         step = np.nan_to_num(1 / (slope / value - (1 / gaps).sum(axis=1)))
@@ -107,17 +112,18 @@ def _polished(rows: Floats, h: float, seeds: Complexes, wanted: NDArray[np.bool_
     for _ in range(60):
         if not doubtful.size:
             break
-        steps = np.array([_precise_step(rows, h, zeros, i) for i in doubtful])
+        steps = np.array([_precise_step(rows, h, gain, zeros, i) for i in doubtful])
         zeros[doubtful] -= steps
         doubtful = doubtful[np.abs(steps) > 1e-13 * np.abs(zeros[doubtful]) + 1e-40]
-    value, slope, size = _evaluate(rows, h, zeros[index])
-    return zeros[index][np.abs(value) <= 1e-9 * (size + np.abs(slope * zeros[index]))]
+    value, slope, size = _evaluate(rows, h, gain, zeros[index])
+    reach = np.abs(zeros[index]) + 1e-6 / h
+    return zeros[index][np.abs(value) <= 1e-9 * (size + np.abs(slope) * reach)]
 
 
-def _precise_step(rows: Floats, h: float, zeros: Complexes, i: int) -> complex:
+def _precise_step(rows: Floats, h: float, gain: float, zeros: Complexes, i: int) -> complex:
     with mpmath.workdps(70):
         s = mpmath.mpc(zeros[i])
-        z, value, slope = mpmath.exp(-h * s), 0, 0
+        z, value, slope = gain * mpmath.exp(-h * s), 0, 0
         for k, row in enumerate(rows):
             p, dp = mpmath.polyval(row.tolist(), s, derivative=True)
             value, slope = value + p * z**k, slope + (dp - k * mpmath.mpf(h) * p) * z**k

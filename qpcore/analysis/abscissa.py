@@ -44,6 +44,7 @@ def abscissa(system: QuasiPolynomial, *, h_max: float, h_min: float = 0.0) -> Ab
     extra = np.unique(np.concatenate([delay[:1], *nodes]))
     cusps = [collision.parameter for locus in curve.loci for collision in locus.collisions]
     delay = np.unique(np.concatenate([delay, extra[:: 1 + extra.size // _MOST_NODES], cusps]))
+    curve.cover(delay)
     real = curve.traced(delay)
     if curve.chain > 0:
         delay, real = curve.fill_from_chain(delay, real)
@@ -76,10 +77,9 @@ class _Curve:
 
     def cover(self, delay: Floats) -> None:
         # From 0, a chain that starts right of the axis is in every region.
-        missing = np.full(delay.size, self.chain < 1)
-        for _ in range(_MOST_TRACES):
-            last = float(delay[missing].max(initial=0))
-            if not last or (self.loci and last == self.loci[-1].end):
+        for _ in range(_MOST_TRACES if self.chain < 1 else 0):
+            last = float(delay[np.isnan(self.traced(delay))].max(initial=0))
+            if not last or (self.loci and last >= self.loci[-1].end):
                 return
             try:
                 self.loci.append(trace(self.system, h_min=delay[0], h_max=last))
@@ -87,7 +87,6 @@ class _Curve:
                 raise
             except LimitError:
                 return
-            missing = np.isnan(self.traced(delay))
 
     def traced(self, delay: Floats) -> Floats:
         real = np.full(delay.size, math.nan)
@@ -96,15 +95,9 @@ class _Curve:
             rows, _ = locus._rows(delay[wanted])
             np.fmax.at(real, wanted[rows.value], rows.s.real)
         if np.isnan(real[0]) and delay[0] == 0:
-            real[0] = self._undelayed()
+            zeros, _ = factorize(self.system).undelayed_zeros(1.0)
+            real[0] = np.fmax.reduce(zeros.real, initial=math.nan)
         return real
-
-    def _undelayed(self) -> float:
-        total = np.zeros(1)
-        for term in self.system.terms:
-            total = np.polyadd(total, term)
-        roots = np.roots(total)
-        return float(roots.real.max()) if roots.size else math.nan
 
     def fill_from_chain(self, delay: Floats, real: Floats) -> tuple[Floats, Floats]:
         """Look beside the chain, which no one boundary can follow, at some of the empty delays."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Floats, Ints, expand_ranges
+from qpcore.arrays import Floats, Ints, expand_ranges, stacked
 from qpcore.crossings.brackets import boundary_roots
 from qpcore.crossings.candidates import TURN, candidates
 from qpcore.crossings.find import Crossings, merged
@@ -27,13 +27,13 @@ class AxisCrossings(NamedTuple):
     """The first positive delay of each; at frequency 0, the only one."""
     direction: Ints
 
-    def count(self, end: float) -> Floats:
+    def occurrences(self, end: float) -> Floats:
         """How often each occurs up to `end`."""
         later = np.floor((end * (1 + 1e-13) - self.first) * self.frequency / TURN)
         return np.where(self.first <= end * (1 + 1e-13), later + 1, 0)
 
     def until(self, end: float) -> Crossings:
-        counts = self.count(end).astype(np.intp)
+        counts = self.occurrences(end).astype(np.intp)
         which, turn = expand_ranges(np.zeros_like(counts), counts)
         frequency = self.frequency[which]
         delay = self.first[which] + TURN * turn / np.where(frequency > 0, frequency, 1)
@@ -42,7 +42,7 @@ class AxisCrossings(NamedTuple):
 
     def next_after(self, delay: float) -> float:
         periodic = self.frequency > 0
-        later = self.first + np.where(periodic, self.count(delay) * TURN / self.frequency, 0)
+        later = self.first + np.where(periodic, self.occurrences(delay) * TURN / self.frequency, 0)
         return float(later[later > delay].min(initial=math.inf))
 
     def unstable_beyond(self) -> float:
@@ -59,7 +59,7 @@ class AxisCrossings(NamedTuple):
 def axis_crossings(sweeps: Sequence[Sweep]) -> AxisCrossings:
     none = AxisCrossings(np.empty(0), np.empty(0), np.empty(0, dtype=np.intp))
     parts = [_of_one_factor(sweep) for sweep in sweeps]
-    return AxisCrossings(*map(np.concatenate, zip(none, *parts, strict=True)))  # type: ignore[arg-type]
+    return stacked([none, *parts])
 
 
 def _of_one_factor(sweep: Sweep) -> AxisCrossings:

@@ -6,15 +6,13 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from flint import fmpq_poly
 
 from qpcore.analysis.timeline import SAME_EVENT, Timeline
 from qpcore.arguments import not_negative
 from qpcore.crossings.find import Crossing, Crossings
 from qpcore.equation.factors import factorize
 from qpcore.errors import InputError
-from qpcore.precision import polynomial_roots
-from qpcore.system import QuasiPolynomial, exact_number
+from qpcore.system import QuasiPolynomial
 
 Verdict = Literal["stable", "marginal", "unstable"]
 # A polynomial's root this close to the axis, relative to its size, is there but for rounding.
@@ -105,14 +103,8 @@ class StabilityReport:
         return self.verdict(0.0) == "stable"
 
     def _undelayed_verdict(self, gain: float) -> Verdict:
-        factors, k = factorize(self._system), exact_number(gain)
-        roots, blur = [factors.fixed], [factors.fixed_errors]
-        for terms in factors.moving:
-            total = sum((term * k**power for power, term in enumerate(terms.exact)), fmpq_poly())
-            roots.append(polynomial_roots(total))
-            blur.append(np.zeros(roots[-1].size))
-        s = np.concatenate(roots)
-        margin = np.concatenate(blur) + _ON_AXIS * np.abs(s)
+        s, errors = factorize(self._system).undelayed_zeros(gain)
+        margin = errors + _ON_AXIS * np.abs(s)
         if (s.real > margin).any():
             return "unstable"
         return "marginal" if (s.real >= -margin).any() else "stable"

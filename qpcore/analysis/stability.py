@@ -34,7 +34,7 @@ def stability(system: QuasiPolynomial, *, h_max: float) -> DelayReport:
     axis = axis_crossings(sweeps)
     horizon = axis.unstable_beyond()
     # Look past the range where that is cheap, so that "never" and "always" can be said.
-    final = bool(axis.count(horizon).sum() <= MOST_CROSSINGS) if horizon < math.inf else False
+    final = bool(axis.occurrences(horizon).sum() <= MOST_CROSSINGS) if horizon < math.inf else False
     if not final:
         horizon = min(horizon, axis.next_after(end))
         final = horizon == axis.unstable_beyond()
@@ -51,7 +51,7 @@ def stability(system: QuasiPolynomial, *, h_max: float) -> DelayReport:
 
 
 def _listed(axis: AxisCrossings, end: float, limit: int) -> Crossings:
-    count = float(axis.count(end).sum())
+    count = float(axis.occurrences(end).sum())
     if count > limit:
         shorter = float(f"{0.5 * end * limit / count:.2g}")
         raise LimitError(

@@ -55,6 +55,9 @@ def build_timeline(
     # The first value always lies inside the range, and an endless stretch is cut short.
     reach = min((sweep.end for sweep in sweeps), default=1.0)
     values = (edges[:-1] + 0.4817 * np.minimum(np.diff(edges), edges[:-1] + reach))[checked]
+    late = 0.9713 * min(reach, end)
+    if (stretch := np.searchsorted(edges, late) - 1) < 10 * _CHECKS:
+        checked, values = np.append(checked, stretch), np.append(values, late)
     counted, pinned = _winding(sweeps, region, values)
     decided = counted != UNDECIDED
     levels = (counted - changes[checked])[decided]

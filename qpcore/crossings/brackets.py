@@ -9,7 +9,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask, expand_ranges, subdivide
+from qpcore.arrays import (
+    EPS,
+    Complexes,
+    Floats,
+    Ints,
+    Mask,
+    expand_ranges,
+    rows_of,
+    stacked,
+    subdivide,
+)
 from qpcore.crossings.candidates import TURN, Candidates
 from qpcore.crossings.sheets import Sample, Sheets
 from qpcore.deadline import check_time
@@ -35,10 +45,10 @@ class Points(NamedTuple):
     noise: Floats
 
     def take(self, index: Ints | Mask) -> "Points":
-        return Points(*(field[index] for field in self))  # type: ignore[arg-type]
+        return rows_of(self, index)
 
     def join(self, *others: "Points") -> "Points":
-        return Points(*map(np.concatenate, zip(self, *others, strict=True)))  # type: ignore[arg-type]
+        return stacked([self, *others])
 
 
 def boundary_roots(sweep: Sweep, sheets: Sheets, found: Candidates) -> tuple[Points, Ints]:
@@ -90,7 +100,7 @@ class _Equation:
         closes[:-1] = (np.diff(sheet) != 0) | (np.diff(turn) != 0) | (np.diff(cell) != 1)
         pair, node = expand_ranges(cell, cell + 1 + closes)
         run, sheet = (closes.cumsum() - closes)[pair], sheet[pair]
-        sample = Sample(*(field[sheet, node] for field in self.sheets.nodes))  # type: ignore[arg-type]
+        sample = rows_of(self.sheets.nodes, (sheet, node))
         t, s = self.sheets.t[node], self.sheets.s[node]
         return self._points(run, sheet, turn[pair].astype(float), t, s, sample)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Complexes, Floats, Ints, Mask
+from qpcore.arrays import Complexes, Floats, Ints, Mask, rows_of, stacked
 from qpcore.crossings.brackets import boundary_roots
 from qpcore.crossings.candidates import candidates, estimate_crossings, estimate_zeros
 from qpcore.crossings.sheets import sample_sheets
@@ -34,7 +34,7 @@ class Crossings(NamedTuple):
     direction: Ints
 
     def take(self, index: Ints | Mask) -> "Crossings":
-        return Crossings(self.parameter[index], self.s[index], self.direction[index])
+        return rows_of(self, index)
 
     @property
     def change(self) -> Ints:
@@ -47,7 +47,7 @@ class Crossings(NamedTuple):
 
 def merged(parts: list[Crossings]) -> Crossings:
     none = Crossings(np.empty(0), np.empty(0, dtype=np.complex128), np.empty(0, dtype=np.intp))
-    every = Crossings(*map(np.concatenate, zip(none, *parts, strict=True)))  # type: ignore[arg-type]
+    every = stacked([none, *parts])
     return every.take(np.lexsort((every.s.imag, every.parameter)))
 
 

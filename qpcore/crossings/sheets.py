@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask, hermite, subdivide
+from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask, hermite, rows_of, subdivide
 from qpcore.deadline import check_time
 from qpcore.equation.sweeps import combine
 from qpcore.equation.terms import Terms
@@ -164,7 +164,7 @@ def _joined(terms: Terms, region: Region, t: Floats, nodes: Sample, successor: I
         order[:, 0] = np.arange(count)
         for cell in range(t.size - 1):
             order[:, cell + 1] = _as_permutation(successor[:, cell])[order[:, cell]]
-        nodes = Sample(*(np.take_along_axis(field, order, 0) for field in nodes))
+        nodes = rows_of(nodes, (order, np.arange(t.size)))
     s = region._point(t)
     rise0, rise1 = nodes.slope[:, :-1] * np.diff(s), nodes.slope[:, 1:] * np.diff(s)
     log = nodes.log

@@ -11,7 +11,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 from qpcore.arrays import EPS, Complexes, Floats
 from qpcore.equation.terms import Polynomials, Terms
 from qpcore.precision import polynomial_roots
-from qpcore.system import QuasiPolynomial, as_float, exact_number
+from qpcore.system import WRITTEN_DIGITS, QuasiPolynomial, as_float, exact_number
 
 # Roots of different terms that agree this closely are one root, split by rounding.
 _SAME_ROOT = 2e-13
@@ -26,6 +26,13 @@ class Factors:
     """A repeated factor is listed as often as it occurs."""
     tidied: bool
     """Whether their product differs from the system by rounding."""
+
+    def undelayed_zeros(self, gain: float) -> tuple[Complexes, Floats]:
+        """All zeros with no delay, where f is a polynomial, and their errors."""
+        k = exact_number(gain)
+        totals = [sum((p * k**i for i, p in enumerate(t.exact)), fmpq_poly()) for t in self.moving]
+        zeros = np.concatenate([self.fixed, *map(polynomial_roots, totals)])
+        return zeros, np.append(self.fixed_errors, EPS * np.abs(zeros[self.fixed.size :]))
 
 
 def factorize(system: QuasiPolynomial) -> Factors:
@@ -70,7 +77,9 @@ def _repeated_but_for_rounding(exact: Polynomials) -> list[tuple[Polynomials, in
 
 def _factor_in_two_variables(exact: Polynomials) -> list[tuple[Polynomials, int]]:
     ring = fmpq_mpoly_ctx.get(("s", "z"))
-    monomials = {(j, k): c for k, term in enumerate(exact) for j, c in enumerate(term.coeffs())}
+    monomials: dict[tuple[int, ...], fmpq] = {
+        (j, k): c for k, term in enumerate(exact) for j, c in enumerate(term.coeffs())
+    }
     result: list[tuple[Polynomials, int]] = []
     for factor, count in ring.from_dict(monomials).factor()[1]:
         terms = [fmpq_poly() for _ in range(int(factor.degrees()[1]) + 1)]
@@ -86,7 +95,7 @@ def _tidied(exact: Polynomials) -> Polynomials | None:
     tidy = []
     for term in exact:
         values = [as_float(coefficient / lead) for coefficient in term.coeffs()]
-        short = [float(f"{value:.12g}") for value in values]
+        short = [float(f"{value:.{WRITTEN_DIGITS}g}") for value in values]
         if not all(abs(a - b) <= 16 * EPS * abs(a) for a, b in zip(values, short, strict=True)):
             return None
         tidy.append(fmpq_poly([exact_number(value) for value in short]))
@@ -94,10 +103,13 @@ def _tidied(exact: Polynomials) -> Polynomials | None:
 
 
 def _with_exact_origin(exact: Polynomials) -> Polynomials:
-    """Where only rounding keeps f(0) from being zero, make it zero."""
+    """Where f(0) is too small for doubles to tell its sign, make it zero."""
     total = sum((term[0] for term in exact), fmpq(0))
     size = sum((abs(term[0]) for term in exact), fmpq(0))
-    if total != 0 and as_float(abs(total) / size) <= 2 * EPS:
+    if (
+        total != 0
+        and as_float(abs(total) / size) <= 40 * (exact[0].degree() + len(exact) + 2) * EPS
+    ):
         return [exact[0] - total, *exact[1:]]
     return exact
 

@@ -9,9 +9,6 @@ from qpcore.deadline import check_time
 from qpcore.equation.local import ACCURACY, Instant, polish
 from qpcore.system import QuasiPolynomial
 
-# Tidying moves the coefficients by up to this many roundings.
-_TIDYING = 1e3
-
 
 class Given(NamedTuple):
     """Each is over the same positive factor, so that none overflows."""
@@ -50,16 +47,17 @@ def untidy(
     Treating a root as shared, when it is so only up to rounding, matters to sensitive zeros.
     """
     at = evaluate_given(system, s, h, gain)
-    blur = _TIDYING * EPS * at.size / np.abs(at.f_s)
-    s, error = s.copy(), np.maximum(error, blur / 100)
-    traced = s.copy()
-    for i in np.flatnonzero((blur > ACCURACY * np.abs(s)) & (s != 0)):
+    shift = np.nan_to_num(2 * (np.abs(at.f) + 5 * EPS * at.size) / np.abs(at.f_s))
+    traced, s, error = s, s.copy(), np.maximum(error, shift)
+    for i in np.flatnonzero(shift > ACCURACY * np.abs(s)):
         check_time()
-        zero, remaining = polish(Instant(system._exact, h[i], gain[i]), complex(s[i]), abs(s[i]))
         distances = np.abs(traced[(h == h[i]) & (gain == gain[i])] - s[i])
         gap = distances[distances > 0].min(initial=np.inf)
-        if abs(zero - s[i]) < min(blur[i], gap / 3) and remaining < ACCURACY * abs(zero):
+        # Beside another zero the shift is of second order, and the estimate above far too large.
+        error[i] = min(error[i], max(2 * gap, 1e-6 * (abs(s[i]) + (1 / h[i] if h[i] else 0))))
+        if s[i] == 0:
+            continue
+        zero, remaining = polish(Instant(system._exact, h[i], gain[i]), complex(s[i]), abs(s[i]))
+        if abs(zero - s[i]) < min(2 * shift[i], gap / 3) and remaining < ACCURACY * abs(zero):
             s[i], error[i] = zero, remaining
-        else:
-            error[i] = min(blur[i], 2 * gap)
-    return s, np.where(traced == 0, 0.0, error)
+    return s, error

@@ -62,7 +62,7 @@ class OriginSeries:
         return f, f_s, f_h, size
 
     def divide_noise(self, s: Complexes, h: Floats, noise: Floats) -> Floats:
-        noise = noise / np.abs(s) ** self.multiplicity
+        noise = np.asarray(noise / np.abs(s) ** self.multiplicity)
         near = self._near(s, h)
         if near.any():
             x, y, scale = self._local(s[near], h[near])

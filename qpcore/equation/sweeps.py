@@ -128,7 +128,7 @@ class Sweep(ABC):
     def whole(self, s: Complexes, p: Floats) -> tuple[Complexes, Complexes, Complexes]:
         """f, f_s and the undelayed term a, with no zero divided out."""
         h = self.delay(p)
-        z = self.gain(p) * np.exp(-h * s)
+        z = np.exp(-h * s) * self.gain(p)
         a, f, p_s, p_z, _ = combine(self.terms, s, z)
         return f, p_s - h * z * p_z, a
 
@@ -242,7 +242,7 @@ class GainSweep(Sweep):
 
     def evaluate(self, s: Complexes, p: Floats) -> Values:
         lag = np.exp(-self.h * s)
-        _, f, p_s, p_z, size = combine(self.terms, s, p * lag)
+        _, f, p_s, p_z, size = combine(self.terms, s, lag * p)
         f_p = lag * p_z
         return Values(f, p_s - self.h * p * f_p, f_p, size)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Complexes, Floats, Mask
+from qpcore.arrays import Complexes, Floats, Mask, rows_of
 from qpcore.deadline import check_time
 from qpcore.equation.sweeps import Sweep
 from qpcore.errors import LimitError, Mismatch
@@ -39,6 +39,7 @@ class Seeds(NamedTuple):
 class Advanced(NamedTuple):
     nodes: Nodes
     stalled: Mask
+    outside: Mask
     error: float
 
 
@@ -50,7 +51,7 @@ def advance(sweep: Sweep, region: Region, seeds: Seeds, care: Care) -> Advanced:
     here = Position(seeds.p, seeds.s, slope, at.f_s)
     arc = np.arange(seeds.p.size)
     kept = [Nodes(arc, here.p, here.s, here.slope)]
-    stalled = ~np.isfinite(slope)
+    stalled, outside = ~np.isfinite(slope), np.zeros(arc.size, dtype=bool)
     # Along a chain a step can span many spacings, as the path there is nearly straight.
     length = np.sqrt(sweep.scale(here.s, here.p) * (np.abs(here.s) + sweep.small_scale))
     dp = 0.3 * np.minimum(length, seeds.gap) / np.abs(slope) / care.fineness
@@ -61,9 +62,9 @@ def advance(sweep: Sweep, region: Region, seeds: Seeds, care: Care) -> Advanced:
     for _ in range(_MOST_ROUNDS):
         if not active.all():
             arc, dp, may_grow = arc[active], dp[active], may_grow[active]
-            here = Position(*(field[active] for field in here))  # type: ignore[arg-type]
+            here = rows_of(here, active)
         if not arc.size:
-            return Advanced(in_order(kept), stalled, largest_error)
+            return Advanced(in_order(kept), stalled, outside, largest_error)
         check_time()
         p_end = np.where(here.p + 1.1 * dp < sweep.end, here.p + dp, sweep.end)
         step = try_step(sweep, here, p_end, care.tol, MOST_SWING / care.fineness)
@@ -75,11 +76,12 @@ def advance(sweep: Sweep, region: Region, seeds: Seeds, care: Care) -> Advanced:
             here = step.end
             kept.append(Nodes(arc, here.p, here.s, here.slope))
         else:
-            here = Position(*map(np.where, [good] * 4, step.end, here))  # type: ignore[arg-type]
+            here = Position(*map(np.where, [good] * 4, step.end, here))
             kept.append(Nodes(arc, here.p, here.s, here.slope).take(good))
         largest_error = step.error.max(where=good, initial=largest_error)
 
         left = good & (region._depth(here.s) < -_CLEARLY * step.noise)
+        outside[arc] = left
         active = ~left & (here.p < sweep.end)
         stuck = active & ~(dp > care.shortest_step * sweep.resolution(here.s, here.p) + 1e-290)
         if stuck.any():

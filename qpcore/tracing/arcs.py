@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Complexes, Floats, Ints, Mask, expand_ranges, hermite
+from qpcore.arrays import Complexes, Floats, Ints, Mask, expand_ranges, hermite, rows_of, stacked
 from qpcore.equation.sweeps import Sweep, Values
 from qpcore.tracing.step import rough_noise
 
@@ -20,12 +20,12 @@ class Nodes(NamedTuple):
     slope: Complexes
 
     def take(self, index: Ints | Mask) -> "Nodes":
-        return Nodes(self.arc[index], self.p[index], self.s[index], self.slope[index])
+        return rows_of(self, index)
 
 
 def in_order(parts: list[Nodes]) -> Nodes:
     """All nodes by arc; those of one arc keep the order in which they are given."""
-    nodes = Nodes(*map(np.concatenate, zip(*parts, strict=True)))  # type: ignore[arg-type]
+    nodes = stacked(parts)
     return nodes.take(np.argsort(nodes.arc, kind="stable"))
 
 
@@ -45,7 +45,7 @@ class Arcs:
     def following(self) -> Ints:
         """The node at which each segment ends; the last node of an arc ends at itself."""
         arc = self.nodes.arc
-        return np.arange(arc.size) + np.append(arc[1:] == arc[:-1], False)[: arc.size]
+        return np.asarray(np.arange(arc.size) + (np.diff(arc, append=-1) == 0))
 
     def covering(self, values: Floats, closed_at: float) -> tuple[Ints, Ints]:
         """Pairs of a segment and an index into the sorted `values` that it spans.
@@ -73,9 +73,10 @@ def converge(sweep: Sweep, s: Complexes, p: Floats) -> tuple[Complexes, Values]:
     settled = rough_noise(sweep, s, p, at)
     for _ in range(_MOST_ITERATIONS):
         step = at.f / at.f_s
-        if not (np.abs(step) > settled).any():
+        moving = np.abs(step) > settled
+        if not moving.any():
             break
         step.imag[real] = 0
-        s = s - step
+        s = np.where(moving, s - step, s)
         at = sweep.evaluate(s, p)
     return s, at

@@ -43,7 +43,7 @@ class Linked(NamedTuple):
     arc_branch: Ints
     """Shape (2, arcs): the branch of each arc, and of its mirror image."""
     passages: list[Passage]
-    count: int
+    branch_count: int
 
 
 def link(sweep: Sweep, region: Region, followed: Followed, trimmed: Trimmed) -> Linked:
@@ -57,7 +57,7 @@ def link(sweep: Sweep, region: Region, followed: Followed, trimmed: Trimmed) -> 
     label[1, alive] = 2 * alive + (nodes.s[first].imag > 0)
     born = np.full(2 * arcs.count, math.inf)
     born[label[:, alive]] = nodes.p[first]
-    births = []
+    births: list[float] = []
     passages = []
     junctions = followed.junctions
     for number in sorted(range(len(junctions)), key=lambda n: junctions[n].start):
@@ -117,7 +117,9 @@ def _arrivals(
 
 
 def assemble(sweep: Sweep, region: Region, arcs: Arcs, linked: Linked) -> list[Branch]:
-    pieces: list[list[tuple[Floats, Complexes, Complexes]]] = [[] for _ in range(linked.count)]
+    pieces: list[list[tuple[Floats, Complexes, Complexes]]] = [
+        [] for _ in range(linked.branch_count)
+    ]
     nodes = arcs.nodes
     for arc, (upper, lower) in enumerate(linked.arc_branch.T.tolist()):
         if upper != NO_BRANCH:

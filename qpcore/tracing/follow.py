@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Complexes, Floats, Mask, nearest_gaps
+from qpcore.arrays import Complexes, Floats, Mask, nearest_gaps, rows_of, stacked
 from qpcore.crossings.find import Crossings
 from qpcore.equation.sweeps import Sweep
 from qpcore.errors import Mismatch
@@ -13,6 +13,7 @@ from qpcore.regions import Region
 from qpcore.tracing.advance import Care, Seeds, advance
 from qpcore.tracing.arcs import Arcs, Nodes, in_order
 from qpcore.tracing.junctions import Junction, enclose, opening_width
+from qpcore.tracing.step import rough_noise
 
 _MOST_GENERATIONS = 300
 # A zero this close to the boundary, relative to |s|, may start on either side of it.
@@ -34,6 +35,8 @@ class Followed(NamedTuple):
     """Arcs as they were traced, which is often a little past their exits and junctions."""
 
     arcs: Arcs
+    arrived: Mask
+    """Whether each arc reached the end of the range, still inside the region."""
     junctions: list[Junction]
     outputs: dict[tuple[float, complex], int]
     """The arc that begins at each (parameter, zero) at the far end of a junction."""
@@ -54,18 +57,18 @@ def follow(
     fresh = list(junctions)
     parts: list[Nodes] = []
     outputs: dict[tuple[float, complex], int] = {}
-    count, error = 0, 0.0
+    arrived, error = np.zeros(0, dtype=bool), 0.0
     for _ in range(_MOST_GENERATIONS):
         pending += [_leaving(sweep, region, junction) for junction in fresh]
-        seeds = Seeds(*map(np.concatenate, zip(*pending, strict=True)))  # type: ignore[arg-type]
+        seeds = stacked(pending)
         free = ~inside_any(junctions, seeds.s, seeds.p, sweep.end)
-        seeds = Seeds(seeds.p[free], seeds.s[free], seeds.gap[free])
+        seeds = rows_of(seeds, free)
         for i in np.flatnonzero(np.isin(seeds.p, [junction.stop for junction in fresh])):
-            outputs[float(seeds.p[i]), complex(seeds.s[i])] = count + int(i)
+            outputs[float(seeds.p[i]), complex(seeds.s[i])] = arrived.size + int(i)
 
-        nodes, stalled, largest = advance(sweep, region, seeds, care)
-        parts.append(nodes._replace(arc=nodes.arc + count))
-        count, error = count + seeds.p.size, max(error, largest)
+        nodes, stalled, outside, largest = advance(sweep, region, seeds, care)
+        parts.append(nodes._replace(arc=nodes.arc + arrived.size))
+        arrived, error = np.append(arrived, ~stalled & ~outside), max(error, largest)
         last = np.searchsorted(nodes.arc, np.flatnonzero(stalled), side="right") - 1
         known = {id(junction): junction for junction in junctions}
         for node in last[np.argsort(nodes.p[last])]:
@@ -76,7 +79,7 @@ def follow(
                 _add(sweep, region, junctions, enclose(sweep, region, s[0], float(p[0]), width))
         pending, fresh = [], [junction for junction in junctions if id(junction) not in known]
         if not fresh:
-            return Followed(Arcs(in_order(parts), count), junctions, outputs, error)
+            return Followed(Arcs(in_order(parts), arrived.size), arrived, junctions, outputs, error)
     raise Mismatch("zeros collide too often", fresh[0].start)
 
 
@@ -100,6 +103,7 @@ def _opening_junctions(
     depth = region._depth(zeros)
     special = (zeros.imag >= 0) & (depth > -margin) & ((counts > 1) | (depth < margin))
     sites = list(zip(zeros[special].tolist(), counts[special].tolist(), strict=True))
+    sites += [(s, 2) for s in _unresolved(sweep, zeros, (zeros.imag >= 0) & (depth > 0))]
     sites += [(s, 1) for s in crossings.s[crossings.parameter == sweep.start].tolist()]
     junctions: list[Junction] = []
     known = start.zeros if start.complete else None
@@ -109,6 +113,18 @@ def _opening_junctions(
             opened = enclose(sweep, region, s, sweep.start, width, least=count, first_zeros=known)
             _add(sweep, region, junctions, opened)
     return junctions
+
+
+def _unresolved(sweep: Sweep, zeros: Complexes, wanted: Mask) -> list[complex]:
+    """The wanted zeros that doubles cannot tell from a neighbour."""
+    s = zeros[wanted]
+    p = np.full(s.size, sweep.start)
+    blur = rough_noise(sweep, s, p, sweep.evaluate(s, p))
+    return [
+        complex(s[i])
+        for i in np.flatnonzero(blur > 1e-10 * np.abs(s))
+        if (np.abs(zeros - s[i]) < 1e3 * blur[i]).sum() > 1
+    ]
 
 
 def _add(sweep: Sweep, region: Region, junctions: list[Junction], new: Junction) -> None:

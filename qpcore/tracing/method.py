@@ -37,7 +37,7 @@ def trace_once(survey: Survey, care: Care) -> Track:
 
 def trace_checked(survey: Survey, tol: float) -> Track:
     """Trace, check against the independent count, and on a mismatch refine and try again."""
-    failures = []
+    failures: list[Mismatch] = []
     for fineness, shortest_step in _ATTEMPTS:
         if failures:
             survey = Survey(survey.sweep, survey.region, fineness)

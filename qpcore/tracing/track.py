@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask, pairing
+from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask, pairing, rows_of, stacked
 from qpcore.crossings.find import Crossings
 from qpcore.deadline import check_time
 from qpcore.equation.local import ACCURACY, instant, polish
@@ -28,7 +28,7 @@ class Rows(NamedTuple):
     slope: Complexes
 
     def take(self, index: Ints | Mask) -> "Rows":
-        return Rows(*(field[index] for field in self))  # type: ignore[arg-type]
+        return rows_of(self, index)
 
     def mirrored(self, branch: Ints) -> "Rows":
         return self._replace(branch=branch, s=self.s.conj(), slope=self.slope.conj())
@@ -47,10 +47,6 @@ class Rows(NamedTuple):
         value, s, error = self.value[order], self.s[order], self.error[order]
         near = np.abs(s[1:] - s[:-1]) <= 4 * (error[1:] + error[:-1])
         return order, near & (value[1:] == value[:-1])
-
-
-def stacked(parts: list[Rows]) -> Rows:
-    return Rows(*map(np.concatenate, zip(*parts, strict=True)))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)

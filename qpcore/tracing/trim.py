@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Complexes, Floats, Ints, expand_ranges
+from qpcore.arrays import Complexes, Floats, Ints, expand_ranges, rows_of, stacked
 from qpcore.crossings.find import Crossings
 from qpcore.equation.sweeps import Sweep
 from qpcore.errors import Mismatch
@@ -42,19 +42,19 @@ def trim(sweep: Sweep, region: Region, followed: Followed, crossings: Crossings)
     absorbed = inside_any(junctions, nodes.s[first], nodes.p[first], sweep.end)
 
     found = [_at_exits(sweep, region, arcs, exits), *_at_junctions(sweep, followed)]
-    stops = _Stops(*map(np.concatenate, zip(*found, strict=True)))  # type: ignore[arg-type]
+    stops = stacked(found)
     order = np.lexsort((stops.p, stops.arc))
     order = order[np.unique(stops.arc[order], return_index=True)[1]]
-    stops = _Stops(*(field[order[~absorbed[stops.arc[order]]]] for field in stops))  # type: ignore[arg-type]
+    stops = rows_of(stops, order[~absorbed[stops.arc[order]]])
 
     met = np.bincount(stops.exit[stops.exit >= 0], minlength=exits.s.size)
     if (wrong := (met != 1) & (exits.parameter < sweep.end)).any():
         raise Mismatch("no single traced zero leads to an exit", exits.parameter[wrong][0])
     stop = np.where(absorbed, -math.inf, math.inf)
     stop[stops.arc] = stops.p
-    last_p = nodes.p[arcs.edges[1:] - 1]
-    if (lost := (stop == math.inf) & (last_p < sweep.end)).any():
-        raise Mismatch("a zero left the region where no exit was found", last_p[lost].min())
+    last = arcs.edges[1:] - 1
+    if (lost := (stop == math.inf) & ~followed.arrived).any():
+        raise Mismatch("a zero left the region where no exit was found", nodes.p[last[lost]].min())
 
     junction = np.full(arcs.count, -1, dtype=np.intp)
     junction[stops.arc] = stops.junction
