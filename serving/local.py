@@ -28,7 +28,8 @@ def serve(
         sockets=[listener],
         threads=_THREADS,
         connection_limit=400,
-        max_request_body_size=settings.request_bytes + 1,
+        # Waitress cuts the connection here. Up to here, the app refuses with a readable answer.
+        max_request_body_size=10 * settings.request_bytes,
         ident="delaylocus",
     )
     url = _address(listener) + settings.prefix

@@ -1,5 +1,6 @@
 """A Dash app that is fit for a public address."""
 
+import mimetypes
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from dash import Dash
 from flask import Response, abort, request
-from werkzeug.exceptions import HTTPException
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from qpcore.deadline import time_limit
 from serving.compression import compress_responses
@@ -15,6 +16,7 @@ from serving.headers import security_headers
 from serving.settings import Settings
 
 CALLBACK_PATH = "/_dash-update-component"
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 
 def build_site(
@@ -26,6 +28,9 @@ def build_site(
     **options: Any,
 ) -> Dash:
     """`register` adds the callbacks, and `options` go to Dash."""
+    # Windows takes these from its registry, which often says text/plain. Browsers then refuse them.
+    for suffix, kind in _MEDIA_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     app = Dash(
         __name__,
         assets_folder=str(assets),
@@ -66,6 +71,8 @@ def _check_callback(app: Dash) -> None:
         abort(415, "Compressed requests are not accepted.")
     try:
         body = request.get_json()
+    except RequestEntityTooLarge:
+        abort(413, "What was typed is too long for this server. Shorten it.")
     except RecursionError:
         abort(400, "The request is nested too deeply.")
     if not isinstance(body, dict) or str(body.get("output")) not in app.callback_map:

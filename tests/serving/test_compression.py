@@ -1,5 +1,6 @@
 import gzip
 import json
+import mimetypes
 import os
 import re
 
@@ -72,6 +73,13 @@ def test_an_address_with_no_version_is_checked_but_not_sent_again(client, path):
 def test_the_first_visitor_cannot_spoil_the_copy_for_others(client, condition):
     client.get("/assets/page.js", headers=condition)
     assert client.get("/assets/page.js").data == SCRIPT
+
+
+def test_scripts_have_their_type_whatever_the_system_says(request):
+    mimetypes.add_type("text/plain", ".js")
+    client = request.getfixturevalue("client")
+    scripts = re.findall(r'src="([^"]+)"', client.get("/").text)
+    assert {client.get(script).mimetype for script in scripts} == {"text/javascript"}
 
 
 def test_an_edited_file_is_read_again(client, tmp_path):
