@@ -19,7 +19,8 @@ FRAMES = 240
 _TIME_NEXT_EDIT = """() => {
     window.edit = new Promise(resolve => addEventListener("input", ({timeStamp}) => {
         const drawn = () => setTimeout(() => resolve(performance.now() - timeStamp));
-        document.addEventListener("delaylocus:move", () => requestAnimationFrame(drawn), {once: true});
+        const shown = () => requestAnimationFrame(drawn);
+        document.addEventListener("delaylocus:move", shown, {once: true});
     }, {once: true, capture: true}));
 }"""
 

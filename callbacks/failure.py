@@ -4,7 +4,7 @@ from typing import Any
 
 import qpcore
 
-_NAMES = {"sigma0": "σ₀ =", "h_min": "delay from", "h_max": "delay to", "k_max": "gain to"}
+_NAMES = {"sigma0": "σ₀ =", "h_min": "h ≥", "h_max": "h ≤", "k_max": "k ≤"}
 
 
 def describe(error: Exception) -> dict[str, Any]:

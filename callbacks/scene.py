@@ -36,8 +36,9 @@ def answer(request: Request) -> dict[str, Any]:
         adopted |= _typed_delay(problem, request)
         problem = problem.changed(adopted)
         scene["sigma0"] = problem.locus.sigma0
-        adopted |= _slider_in_range(problem)
-        problem = problem.changed(adopted)
+        if fault := _slider_fault(problem):
+            scene["sliderFault"], adopted[problem.symbol] = fault, ""
+            problem = problem.changed(adopted)
         scene["reading"] = reading(problem)
         scene["animation"] = animation(problem.locus, problem.report, problem.theme)
     except FAILURES as error:
@@ -76,10 +77,10 @@ def _range_holds(problem: Problem, delay: float) -> bool:
         return False
 
 
-def _slider_in_range(problem: Problem) -> dict[str, str]:
-    """A slider that the range has left behind goes to the end."""
+def _slider_fault(problem: Problem) -> str | None:
+    """Why the slider cannot stay where it is, as when the range has left it behind."""
     try:
         _ = problem.value
-    except qpcore.InputError:
-        return {problem.symbol: ""}
-    return {}
+    except qpcore.InputError as error:
+        return str(error)
+    return None

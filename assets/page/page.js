@@ -72,12 +72,15 @@
       app.messages.clearNotice({ failuresOnly: true });
       if (!this.#dirty) this.#showForm(scene, request);
       if (!scene.error) {
-        const texts = { ...request.fields, ...scene.adopted };
+        const texts = request.fields;
         const { shown } = this.results;
         const names = [...this.systemFields, "sweep"];
         const keepView = !this.#fresh && names.every((name) => shown?.[name] === texts[name]);
+        if (this.#fresh && scene.sliderFault) {
+          app.messages.notify(`The link's slider position was not used. ${scene.sliderFault}`);
+        }
         this.#fresh = false;
-        this.examples.mark(texts, names);
+        this.examples.mark(texts, [...names, "region", "sigma0"]);
         this.#markStale(false);
         this.results.show(scene, texts, keepView);
       }
@@ -179,6 +182,7 @@
       const kept = [...this.systemFields, "panel"].map((name) => [name, values[name]]);
       this.#open({ ...Object.fromEntries(kept), ...texts });
       this.#record(key);
+      document.querySelector(".verdict").scrollIntoView({ block: "nearest" });
     }
 
     #openLink({ texts, fault }) {
@@ -191,6 +195,7 @@
       this.results.player.halt();
       this.parameters.clear();
       this.fields.replace(texts);
+      this.tabs.open(this.fields.values.panel);
       this.#typed.clear();
       this.#lastDelay = undefined;
       this.#editedAt = -Infinity;

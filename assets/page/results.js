@@ -25,7 +25,9 @@
         onPick: (branch) => app.tables.showPicked(branch),
         onType: (text) => {
           this.player.halt();
-          this.read(text);
+          // The value may suit only the range that is still being traced.
+          if (requests.waiting("scene-request")) onSlide(this.symbol, text);
+          else this.read(text);
         },
       });
     }
@@ -34,11 +36,13 @@
       return this.player.animation?.symbol;
     }
 
-    show(scene, texts, keepView) {
+    /** `asked` holds the fields as they were sent. */
+    show(scene, asked, keepView) {
       const { player } = this;
+      document.getElementById("player").classList.add("loaded");
       const sliding = player.moving && keepView;
       if (!sliding) player.halt();
-      this.shown = texts;
+      this.shown = { ...asked, ...scene.adopted };
       this.requests.forget(READING);
       this.tabs.forget();
       player.show(scene.animation, { value: sliding ? player.value : scene.reading.value, keepView });
@@ -46,7 +50,8 @@
       if (sliding) return;
       // The slider may have moved while the server worked.
       const text = this.fields.values[this.symbol];
-      if (text === texts[this.symbol]) this.#settle(scene.reading);
+      if ([asked, this.shown].some((texts) => texts[this.symbol] === text)) this.#settle(scene.reading);
+      else if (parseFloat(text) === Number(text)) player.moveTo(Number(text));
       else this.read(text);
     }
 
@@ -75,11 +80,11 @@
 
     /** Brings the open panel, and what it draws on the plot, up to date. */
     refreshPanel() {
-      if (!this.shown) return;
       const { fields, tabs } = this;
+      tabs.open(fields.values.panel);
+      if (!this.shown) return;
       const names = Object.keys(fields.defaults).filter((name) => fields.panelOf(name));
       const own = Object.fromEntries(names.map((name) => [name, fields.values[name]]));
-      tabs.open(fields.values.panel);
       if (!this.player.moving) tabs.ask({ ...this.shown, ...own, panel: tabs.key }, this.symbol, app.theme());
       this.player.plane.setOverlay(tabs.overlay);
     }

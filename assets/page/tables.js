@@ -6,7 +6,7 @@
   const DIGITS = 6;
   const NONE = "–";
   const MEASURED_ROWS = 60;
-  const CELL_PADDING_PX = 11;
+  const CELL_PADDING_PX = 10;
   const SCROLLBAR_PX = 17;
 
   /** The value to as many digits as its error supports: the last one is worth at least the error. */
@@ -73,7 +73,9 @@
   });
 
   const write = (id, text) => (document.getElementById(id).textContent = text);
-  const withGrid = (id, action) => dash_ag_grid.getApiAsync(id).then(action);
+  // The plot is painted first, and the tables a frame later.
+  const withGrid = (id, action) =>
+    requestAnimationFrame(() => setTimeout(() => dash_ag_grid.getApiAsync(id).then(action)));
   // Going round Dash's store spares it a copy of every row.
   const fill = (id, rows) => withGrid(id, (api) => {
     api.setGridOption("rowData", rows);

@@ -16,6 +16,20 @@
   // Taps of an arrow key that come quicker than this are one movement.
   const KEY_REST_MS = 150;
 
+  /** The slider's colours. A lone marginal point between stable stretches gets a few pixels. */
+  function gradient({ edges, at, between }) {
+    const place = (i, shift) => {
+      const lone = between[i - 1] === "stable" && between[i] === "stable" && at[i] !== "stable";
+      const share = (edges[i] - edges[0]) / (edges.at(-1) - edges[0]);
+      return `calc(${100 * share}% + ${lone ? shift : 0}px)`;
+    };
+    const stops = between.flatMap((verdict, i) => [
+      `var(--${at[i]}-track) ${place(i, -1.5)} ${place(i, 1.5)}`,
+      `var(--${verdict}-track) ${place(i, 1.5)} ${place(i + 1, -1.5)}`,
+    ]);
+    return `linear-gradient(90deg, ${stops.join(", ") || `var(--${at[0]}-track) 0 100%`})`;
+  }
+
   app.Transport = class {
     #frameRequest = null;
     #restTimer = null;
@@ -57,11 +71,7 @@
       this.name.textContent = symbol;
       this.low.textContent = app.shortDigits(start, 4);
       this.high.textContent = app.shortDigits(end, 4);
-      const percent = (i) => `${(100 * (stability.edges[i] - start)) / (end - start)}%`;
-      const stops = stability.between.map(
-        (verdict, i) => `var(--${verdict}-track) ${percent(i)} ${percent(i + 1)}`,
-      );
-      this.slider.style.setProperty("--verdicts", `linear-gradient(90deg, ${stops.join(", ")})`);
+      this.slider.style.setProperty("--verdicts", gradient(stability));
     }
 
     /** Shows a value without reporting it. */

@@ -30,7 +30,7 @@ def frame(locus: Locus, paths: Paths, theme: Theme) -> Spec:
     layout = figure["layout"]
     layout["xaxis"]["range"], layout["yaxis"]["range"] = list(x_range), list(y_range)
     layout["shapes"] = [_unstable_half(x_range, colours)]
-    layout["legend"] |= {"itemclick": False, "itemdoubleclick": False, "itemwidth": 30}
+    layout["legend"] |= {"itemclick": False, "itemdoubleclick": False, "font": {"size": 11}}
     layout["showlegend"] = True
     layout["xaxis"] |= {"zeroline": True, "zerolinecolor": colours.unstable, "zerolinewidth": 1.5}
     layout["yaxis"] |= {"zeroline": True, "zerolinecolor": translucent(colours.muted, 0.35)}

@@ -1,7 +1,9 @@
 """The page as a user meets it, with the waiting done for you. Benchmarks use it too."""
 
 import os
+import re
 import shutil
+import time
 from urllib.parse import quote, urlencode
 
 from playwright.sync_api import expect
@@ -9,23 +11,20 @@ from playwright.sync_api import expect
 LAPTOP = {"width": 1366, "height": 768}
 PHONE = {"width": 390, "height": 844}
 PATIENCE_MS = 30_000
+CALLBACKS = re.compile("/_dash-update-component")
 
 expect.set_options(timeout=PATIENCE_MS)
 
-_SETTLED = (
-    """async () => {
-    const frame = () => new Promise(requestAnimationFrame);
-    const deadline = performance.now() + %d;
+_SETTLED = """async patience => {
+    const frame = () => new Promise(resolve => requestAnimationFrame(() => setTimeout(resolve)));
+    const deadline = performance.now() + patience;
     for (let calm = 0; calm < 4; await frame()) {
         if (performance.now() > deadline) throw new Error("The page did not come to rest.");
         const loading = document.querySelector("[data-dash-is-loading=true]");
-        const shown = window.delaylocus?.page?.results.shown;
-        const gridless = shown && !document.querySelector("#zero-table .ag-header-cell");
+        const gridless = !document.querySelector("#zero-table .ag-header-cell");
         calm = document.body.dataset.state === "idle" && !loading && !gridless ? calm + 1 : 0;
     }
 }"""
-    % PATIENCE_MS
-)
 
 _ROWS = """rows => rows
     .sort((a, b) => a.getAttribute("row-index") - b.getAttribute("row-index"))
@@ -88,7 +87,7 @@ class View:
         return self.settle()
 
     def settle(self):
-        self.page.evaluate(_SETTLED)
+        self.page.evaluate(_SETTLED, PATIENCE_MS)
         return self
 
     def field(self, name):
@@ -158,3 +157,17 @@ class View:
             self.complaints.append(f"request to another host: {request.url}")
         if request.method == "POST":
             self.requests.append(request)
+
+
+def hold_requests(view):
+    """Keeps callbacks from the server. Returns the list in which their routes gather."""
+    held = []
+    view.page.route(CALLBACKS, lambda route: held.append(route))
+    return held
+
+
+def wait_until(view, condition):
+    deadline = time.monotonic() + PATIENCE_MS / 1000
+    while not condition():
+        assert time.monotonic() < deadline, "The page never got there."
+        view.page.wait_for_timeout(20)

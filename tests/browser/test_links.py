@@ -1,0 +1,90 @@
+"""A link is the whole state."""
+
+from playwright.sync_api import expect
+
+from tests.browser.lambert import lambert_zeros
+from tests.browser.view import wait_until
+from tests.known import assert_same_zeros
+
+# Links like these are in lecture notes. Never edit them: make the page read them.
+FROZEN_DELAY = (
+    "#kind=equation&equation=s%20%2B%20kp%20exp%28-h%20s%29&region=half_plane&sigma0=-2"
+    "&sweep=delay&h_min=0.5&h_max=pi&h=3%2F2&tol=1e-4&p.kp=0.8&panel=crossings&v=1"
+)
+FROZEN_GAIN = (
+    "#kind=state_space&A0=%5B0%5D&A1=%5B-1%5D&region=circle&center=-1&radius=9"
+    "&sweep=gain&h=1&k_max=3&k=2&tol=1e-3&v=1"
+)
+
+
+def test_frozen_links_open(view):
+    view.visit(FROZEN_DELAY)
+    expect(view.notice).to_be_hidden()
+    expect(view.verdict).to_have_text("Stable at h = 1.5")
+    expect(view.page.locator("#crossings-panel")).to_be_visible()
+    expect(view.slider).to_have_attribute("min", "0.5")
+    view.open_panel("zeros")
+    assert_same_zeros(view.zeros(), lambert_zeros(1.5, -2, 0.8), rel=1e-5)
+
+    view.visit(FROZEN_GAIN)
+    expect(view.verdict).to_have_text("Unstable at k = 2")
+    zeros = lambert_zeros(1, -10, 2)
+    assert_same_zeros(view.zeros(), zeros[abs(zeros + 1) < 9], rel=1e-5)
+
+
+def test_copy_link_and_reload_restore_everything(new_view):
+    view = new_view(permissions=["clipboard-read", "clipboard-write"]).open()
+    view.example("pid")
+    view.fill("controller", "kp + ki/s\n+ 0,5·s")
+    view.fill("p.kp", "6/5")
+    view.set_value("pi/4")
+    view.open_panel("margins")
+    view.fill("decay", "0.1")
+    view.page.click("#copy-link")
+    expect(view.page.locator("#copy-link")).to_have_text("Copied")
+    link = view.page.evaluate("navigator.clipboard.readText()")
+    wait_until(view, lambda: view.page.url == link)
+    verdict = view.verdict.inner_text()
+    view.page.reload()
+    view.settle()
+    expect(view.verdict).to_have_text(verdict)
+    expect(view.box).to_have_value("pi/4")
+    expect(view.field("controller")).to_have_value("kp + ki/s\n+ 0,5·s")
+    expect(view.field("p.kp")).to_have_value("6/5")
+    expect(view.field("decay")).to_have_value("0.1")
+    expect(view.field("decay")).to_be_visible()
+    assert view.page.evaluate("delaylocus.address()") == link
+
+
+def test_back_undoes_one_change_at_a_time(view):
+    view.open().example("collision")
+    view.field("h_max").press("End")
+    view.field("h_max").press_sequentially("55", delay=30)
+    view.settle()
+    view.set_value("0.5")
+    for step, verdict, h_max in [
+        (view.page.go_back, "Stable at h = 0.367879", "0.755"),
+        (view.page.go_back, "Stable at h = 0.367879", "0.7"),
+        (view.page.go_back, "Marginal at h = 3.14159", "pi"),
+        (view.page.go_forward, "Stable at h = 0.367879", "0.7"),
+    ]:
+        step()
+        view.settle()
+        expect(view.verdict).to_have_text(verdict)
+        expect(view.field("h_max")).to_have_value(h_max)
+
+
+def test_damaged_links_give_a_message_and_a_usable_page(view):
+    for fragment, cause in [
+        (FROZEN_DELAY[:-40], "its end is missing"),
+        ("#a=%E0%A4%A&v=1", "“a” could not be read"),
+        ("#kind=<b>&panel=__proto__&constructor=1&v=1", "“kind”, “panel”, “constructor”"),
+        ("#a=s&v=2", "format 2"),
+        ("#rubbish", "damaged"),
+        ("#h=soon&v=1", "slider"),
+    ]:
+        view.visit(fragment)
+        expect(view.notice).to_contain_text(cause)
+        expect(view.count).to_contain_text("count confirmed")
+    view.example("population")
+    expect(view.notice).to_be_hidden()
