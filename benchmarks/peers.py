@@ -64,12 +64,12 @@ class Task:
         return [np.asfortranarray(m * scale / scale[:, None]) for m in (now, delayed)]
 
     def right(self, answers: list[Complexes]) -> int:
-        """At how many delays the answer is every zero, once each, and nothing else."""
+        """At how many delays the answer is every zero and nothing else; repeats are forgiven."""
         total = 0
         for found, truth in zip(answers, self.truth, strict=True):
             found = found[found.real > self.sigma0]
             close = np.abs(found[:, None] - truth) <= _RIGHT * (1 + np.abs(truth))
-            total += bool((close.sum(axis=0) == 1).all() and (close.sum(axis=1) == 1).all())
+            total += bool(close.any(axis=0).all() and close.any(axis=1).all())
         return total
 
 

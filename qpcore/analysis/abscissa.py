@@ -79,7 +79,7 @@ class _Curve:
         # From 0, a chain that starts right of the axis is in every region.
         for _ in range(_MOST_TRACES if self.chain < 1 else 0):
             last = float(delay[np.isnan(self.traced(delay))].max(initial=0))
-            if not last or (self.loci and last >= self.loci[-1].end):
+            if not last or any(last == locus.end for locus in self.loci):
                 return
             try:
                 self.loci.append(trace(self.system, h_min=delay[0], h_max=last))

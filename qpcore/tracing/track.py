@@ -42,11 +42,12 @@ class Rows(NamedTuple):
 
     def coinciding(self) -> tuple[Ints, Mask]:
         """An order of the rows, and whether each is within its error of the next in it."""
-        # Any oblique direction keeps conjugates, and zeros along a chain, apart.
-        order = np.lexsort((self.s.real + 0.618 * self.s.imag, self.value))
-        value, s, error = self.value[order], self.s[order], self.error[order]
+        # An oblique direction keeps the zeros of a chain apart; the half-planes go separately.
+        side = 3 * self.value + np.sign(self.s.imag)
+        order = np.lexsort((self.s.real + 0.618 * np.abs(self.s.imag), side))
+        side, s, error = side[order], self.s[order], self.error[order]
         near = np.abs(s[1:] - s[:-1]) <= 4 * (error[1:] + error[:-1])
-        return order, near & (value[1:] == value[:-1])
+        return order, near & (side[1:] == side[:-1])
 
 
 @dataclass(frozen=True, eq=False)
