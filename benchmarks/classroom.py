@@ -8,13 +8,16 @@ import os
 import random
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from typing import TypeVar
 
 import numpy as np
 
-from benchmarks.classroom_visit import Recording, Visitor, record
+from benchmarks.classroom_visit import Fields, Recording, Visitor, record
 from tests.serving.servers import Server, gunicorn
+
+T = TypeVar("T")
 
 STUDENTS = 40
 TARGET_SECONDS = 2
@@ -24,7 +27,7 @@ TARGET_GROWTH = 1.05
 HEAVY = {"a": "s^2 + s + 1", "b": "s", "h_max": "7.4"}
 
 
-def systems() -> Iterator[dict[str, str]]:
+def systems() -> Iterator[Fields]:
     """All different, of degree 2 to 5, with 10 to 50 zeros in the page's first region and range."""
     chance = random.Random(1)
     while True:
@@ -45,18 +48,18 @@ class Benchmark:
         self.visitors.append(Visitor(self.server, f"visitor{len(self.visitors)}", encoding))
         return self.visitors[-1]
 
-    def together(self, students: list[Visitor], task) -> list:
+    def together(self, students: list[Visitor], task: Callable[[Visitor, Fields], T]) -> list[T]:
         """Everyone starts `task` at the same instant, each with a system of their own."""
         start = threading.Barrier(len(students))
 
-        def run(student, fields):
+        def run(student: Visitor, fields: Fields) -> T:
             start.wait()
             return task(student, fields)
 
         with ThreadPoolExecutor(len(students)) as threads:
             return list(threads.map(run, students, [next(self.systems) for _ in students]))
 
-    def report(self, name: str, seconds, *, target: bool = True) -> None:
+    def report(self, name: str, seconds: Sequence[float], *, target: bool = True) -> None:
         median, most, worst = np.percentile(seconds, [50, 95, 100])
         print(f"  {name:<52}{median:6.2f}{most:6.2f}{worst:6.2f}")
         if target and most > TARGET_SECONDS:
@@ -81,7 +84,7 @@ class Benchmark:
         self.report("then trace a system each", traced)
         self.report("then move the slider", moved)
 
-        def trace(student, fields):
+        def trace(student: Visitor, fields: Fields) -> float:
             return student.replay(edit, fields)
 
         self.report("all trace at the same instant", self.together(students, trace))
@@ -92,7 +95,7 @@ class Benchmark:
     def beside_heavy(self, student: Visitor) -> list[float]:
         finished = threading.Event()
 
-        def weigh_down(visitor):
+        def weigh_down(visitor: Visitor) -> None:
             for _ in range(50):
                 if not finished.is_set():
                     visitor.replay(self.recording.edit, HEAVY | {"b": f"{random.uniform(0.9, 1)}s"})
@@ -135,7 +138,7 @@ class Benchmark:
             self.missed.append("flat memory")
 
     def megabytes(self) -> float:
-        return sum(process.memory_full_info().pss for process in self.server.family()) / 1e6
+        return float(sum(p.memory_full_info().pss for p in self.server.family())) / 1e6
 
 
 def main() -> None:
@@ -145,16 +148,17 @@ def main() -> None:
     print(f"{len(os.sched_getaffinity(0))} cores, load {os.getloadavg()[0]:.1f} before the run")
     with gunicorn() as server:
         recording = record(server)
-    visitors, missed = [], []
-    # Each part has a new server, so that the class meets one that has compressed nothing yet.
-    parts = [lambda run: (run.lesson(), run.transfer()), lambda run: run.memory(traces)]
-    for part in parts if traces else parts[:1]:
+    # A new server for each part: the class meets one that has compressed and cached nothing.
+    with gunicorn() as server:
+        runs = [Benchmark(server, recording)]
+        runs[-1].lesson()
+        runs[-1].transfer()
+    if traces:
         with gunicorn() as server:
-            run = Benchmark(server, recording)
-            part(run)
-            visitors += run.visitors
-            missed += run.missed
-    failures = [failure for visitor in visitors for failure in visitor.failures]
+            runs.append(Benchmark(server, recording))
+            runs[-1].memory(traces)
+    missed = [target for run in runs for target in run.missed]
+    failures = [failure for run in runs for visitor in run.visitors for failure in visitor.failures]
     print(f"Failed requests: {len(failures)}", *failures[:5], sep="\n  ")
     if failures or missed:
         sys.exit("Missed: " + "; ".join(missed + ["no failure"] * bool(failures)))

@@ -3,6 +3,7 @@
 import gzip
 import json
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from http.client import HTTPException
 from urllib.parse import urlsplit
@@ -10,6 +11,8 @@ from urllib.parse import urlsplit
 from tests.browser.view import LAPTOP, View
 from tests.serving.servers import Server
 from tests.serving.visit import chromium
+
+Fields = dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ def record(server: Server) -> Recording:
         seen = []
         view.page.on("request", lambda request: seen.append(request))
 
-        def during(action):
+        def during(action: Callable[[], object]) -> list[Request]:
             seen.clear()
             action()
             view.page.wait_for_load_state("networkidle")
@@ -64,7 +67,7 @@ class Visitor:
         self.received = 0
         self.failures: list[str] = []
 
-    def replay(self, requests: list[Request], fields: dict[str, str] | None = None) -> float:
+    def replay(self, requests: list[Request], fields: Fields | None = None) -> float:
         """The seconds that `requests` take, with these `fields` typed into the form."""
         start = time.perf_counter()
         for request in requests:
@@ -75,7 +78,7 @@ class Visitor:
                 self._connection.close()
         return time.perf_counter() - start
 
-    def _send(self, request: Request, fields: dict[str, str]) -> None:
+    def _send(self, request: Request, fields: Fields) -> None:
         if request.body is None:
             self._connection.request("GET", request.path, headers=self._headers)
         else:
