@@ -5,10 +5,12 @@
 
   // A click lands on a round number, no further away than this share of the axis.
   const CLICK_PRECISION = 1 / 400;
+  const DRAG_PX = 8;
 
   const plotIn = (figure) => figure.querySelector(".js-plotly-plot");
   const areaOf = (figure) => figure.querySelector(".nsewdrag")?.getBoundingClientRect();
   const share = (value, { range: [low, high] }) => (value - low) / (high - low);
+  const within = (part) => Math.abs(part - 0.5) < 0.501;
 
   let slider = null;
 
@@ -67,7 +69,7 @@
     if (!frame || !layout) return;
     const across = share(x, layout.xaxis);
     const down = y === undefined ? 0 : 1 - share(y, layout.yaxis);
-    figure.toggleAttribute("data-cursor", [across, down].every((part) => Math.abs(part - 0.5) < 0.501));
+    figure.toggleAttribute("data-cursor", within(across) && within(down));
     figure.style.setProperty("--x", `${frame.left + across * frame.width}px`);
     figure.style.setProperty("--y", `${frame.top + down * frame.height}px`);
     figure.style.setProperty("--height", `${frame.height}px`);
@@ -89,19 +91,30 @@
     return undefined;
   }
 
-  // Plotly's own click event fires only near a trace. It passes plain clicks on, but not drags.
-  document.addEventListener(
-    "click",
+  function click(figure, event) {
+    const [plot, area] = [plotIn(figure), areaOf(figure)];
+    if (!area) return;
+    const across = (event.clientX - area.left) / area.width;
+    const up = (area.bottom - event.clientY) / area.height;
+    const marked = markerAt(plot, event);
+    if (marked === undefined && !(within(across) && within(up))) return;
+    const [x, y] = [valueAt(across, plot.layout.xaxis), valueAt(up, plot.layout.yaxis)];
+    TIES[figure.dataset.figure].click(x, y, marked, plot);
+  }
+
+  // Plotly's own click event fires only near a trace, and it swallows the browser's.
+  let press = null;
+  addEventListener("pointerdown", (event) => (press = event.button === 0 ? event : null), true);
+  addEventListener(
+    "pointerup",
     (event) => {
-      const figure = event.target.closest?.(".nsewdrag")?.closest("[data-figure]");
-      const tie = TIES[figure?.dataset.figure];
-      if (!tie) return;
-      const [plot, area] = [plotIn(figure), areaOf(figure)];
-      const x = valueAt((event.clientX - area.left) / area.width, plot.layout.xaxis);
-      const y = valueAt((area.bottom - event.clientY) / area.height, plot.layout.yaxis);
-      tie.click(x, y, markerAt(plot, event), plot);
+      if (!press || press.target.closest(".modebar")) return;
+      const figure = tiedFigures().find((tied) => tied.contains(press.target));
+      const moved = Math.hypot(event.clientX - press.clientX, event.clientY - press.clientY);
+      if (figure && moved < DRAG_PX) click(figure, press);
+      press = null;
     },
-    { capture: true },
+    true,
   );
 
   function markFaultyFields(panel) {

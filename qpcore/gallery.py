@@ -48,7 +48,7 @@ EXAMPLES = (
         kind="equation",
         texts=("s + exp(-h s)",),
         sigma0="-4",
-        h_max="0.7",
+        h_max="0.6",
         h="1/e",
     ),
     Example(
@@ -95,7 +95,7 @@ EXAMPLES = (
         kind="loop",
         texts=("exp(-h s) / ((2s + 1)(s + 1))", "kp + ki/s + kd s"),
         parameters={"kp": 2, "ki": 1, "kd": 0.5},
-        sigma0="-2",
+        sigma0="-1.5",
         h_max="2",
         h="1",
     ),
@@ -130,8 +130,8 @@ EXAMPLES = (
         "delay costs over a quarter of the rate.",
         kind="equation",
         texts=("s^2 + 2 - exp(-2) (2s + 10) exp(-h s)",),
-        sigma0="-3.2",
-        h_max="1.5",
+        sigma0="-3",
+        h_max="1.2",
         h="1",
     ),
     Example(

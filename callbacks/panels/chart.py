@@ -26,6 +26,8 @@ _FIELDS = {
     "value_min": "chart_min",
     "value_max": "chart_max",
 }
+# A value this near 0, as a share of the range, is lost on the frame.
+_LOST = 2e-3
 
 
 class _Axes(NamedTuple):
@@ -50,7 +52,7 @@ def _plot(problem: Problem, shown: Spec) -> Answer:
     # A range picked for the user stays while the value is in it, so the chart holds still.
     anchor = shown.get("anchor") if shown.get("subject") == subject else None
     value = problem.parameters.get(name, 1.0)
-    if not isinstance(anchor, int | float) or not _holds(range_around(anchor), value):
+    if not isinstance(anchor, int | float) or not _suits(range_around(anchor), value):
         anchor = value
     axes = _Axes(name, _delays(problem), _values(problem, name, anchor))
     others = tuple(item for item in problem.parameters.items() if item[0] != name)
@@ -83,8 +85,9 @@ def _name(problem: Problem) -> str:
     return GAIN if problem.sweeps_gain else next(iter(problem.parameters), GAIN)
 
 
-def _holds(span: tuple[float, float], value: float) -> bool:
-    return span[0] <= value <= span[1]
+def _suits(span: tuple[float, float], value: float) -> bool:
+    low, high = span
+    return low <= value <= high and not 0 < abs(value) < _LOST * (high - low)
 
 
 def _values(problem: Problem, name: str, anchor: float) -> tuple[float, float]:
@@ -104,10 +107,10 @@ def _delays(problem: Problem) -> tuple[float, float]:
     if not problem.sweeps_gain:
         return problem.start, problem.end
     try:
-        start, end = (problem.number(name) for name in ("h_min", "h_max"))
+        start, end = _delays(problem.changed({"sweep": "delay"}))
     except qpcore.InputError:
         return range_around(problem.delay)
-    fits = 0 <= start < end and _holds((start, end), problem.delay)
+    fits = 0 <= start <= problem.delay <= end and start < end
     return (start, end) if fits else range_around(problem.delay)
 
 

@@ -19,7 +19,9 @@ def show(figure: Spec, symbol: str, fastest: tuple[float, float], *, gaps: bool)
     value, real = fastest
     best = note("No value in this range makes every mode decay.")
     if real < 0:
-        label = f"Fastest decay: Re s = {number(real)} at {symbol} = {number(value)}"
+        label = (
+            f"Fastest decay{gaps * ' found'}: Re s = {number(real)} at {symbol} = {number(value)}"
+        )
         best = html.Div(move_button(label, value), className="panel-chips")
     help_text = "The system is stable where the plot is shaded. Click it to move the slider."
     return [

@@ -52,7 +52,7 @@ def show_fragility(
     return [
         *parts,
         table(["Zero", f"ds/d{symbol}", f"Δ{symbol} to axis"], map(_cells, zeros[:_MOST_ZEROS])),
-        note("The zeros that would reach the axis soonest if they kept their speed and heading."),
+        note("The zeros that would reach the axis first along their tangents."),
     ]
 
 
@@ -78,9 +78,10 @@ def show_requirement(
     symbol: str, intervals: Sequence[tuple[float, float]], *, met: bool, sigma0: float | None
 ) -> list[Component]:
     """`sigma0` is the boundary right of which damping counts, if any was asked for."""
-    scope = [] if sigma0 is None else [note(f"Damping counts right of Re s = {number(sigma0)}.")]
+    scope = "" if sigma0 is None else f" Damping counts right of Re s = {number(sigma0)}."
+    key = note(f"No zero may lie in the tinted part of the plot.{scope}")
     if not intervals:
-        return [html.P(f"No {symbol} in the range meets this."), *scope]
+        return [html.P(f"No {symbol} in the range meets this."), key]
     chips = [
         move_button(f"{number(start)} < {symbol} < {number(end)}", (start + end) / 2)
         for start, end in intervals[:_MOST_INTERVALS]
@@ -90,5 +91,5 @@ def show_requirement(
     return [
         html.P(f"{'Met' if met else 'Not met'} at this {symbol}. It holds for:"),
         html.Div(chips, className="panel-chips"),
-        *scope,
+        key,
     ]

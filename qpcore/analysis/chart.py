@@ -102,16 +102,17 @@ class _Rows:
         for _ in range(_MAX_ROWS - len(self.found)):
             if -gaps[0][0] <= _RESOLUTION:
                 break
-            _, below, above = heapq.heappop(gaps)
-            for gap in self._halves(below, above):
+            rank, below, above = heapq.heappop(gaps)
+            for gap in self._halves(below, above, -rank):
                 heapq.heappush(gaps, gap)
         return -gaps[0][0]
 
     def _hidden_bands(self) -> list[float]:
-        """The middles of narrow stable intervals of the gain."""
+        """The middles of narrow intervals of the gain, stable or not."""
         (low, high), middles = self._values, []
         if callable(self._system) or high <= 0:
             return []
+        narrow = self._height / _FIRST_GAPS
         for h in np.linspace(*self._delays, _PROBES):
             try:
                 bands = gain_stability(self._system, h=h, k_max=high).stable_intervals
@@ -119,26 +120,31 @@ class _Rows:
                 raise
             except (LimitError, TraceError):
                 continue
-            middles += [
-                (a + b) / 2 for a, b in bands if a > low and b - a < self._height / _FIRST_GAPS
-            ]
+            edges = pairwise(edge for band in bands for edge in band)
+            middles += [(a + b) / 2 for a, b in edges if a > low and 0 < b - a < narrow]
         return middles[:_FIRST_GAPS]
 
-    def _halves(self, below: float, above: float) -> list[tuple[float, float, float]]:
+    def _halves(
+        self, below: float, above: float, doubt: float = 0
+    ) -> list[tuple[float, float, float]]:
         """Add a row in the middle of a gap. Returns its halves, each led by minus its doubt."""
         middle = self._add((below + above) / 2)
+        rows = [self.found[value] for value in (below, middle, above)]
         height = (above - below) / self._height
-        rows = [self.found[value] / np.ptp(self._delays) for value in (below, middle, above)]
-        doubt = height / 2
-        if len(rows[0]) == len(rows[1]) == len(rows[2]):
-            sideways = np.abs(rows[1] - (rows[0] + rows[2]) / 2)
-            distance = sideways * height / np.hypot(height, rows[2] - rows[0])
-            # A smooth curve strays a quarter as far from each half, but a corner just as far.
-            doubt = min(doubt, float(distance.max(initial=0)))
+        # The middle may lie on the chord by chance, so doubt fades no faster than a cubic's error.
+        doubt = min(max(self._stray(rows, height), doubt / 8), height / 2)
         return [
             (-doubt if self.found[a].size or self.found[b].size else 0, a, b)
             for a, b in pairwise((below, middle, above))
         ]
+
+    def _stray(self, rows: list[Floats], height: float) -> float:
+        """How far the middle row's ends lie from the chords; infinite if they do not correspond."""
+        if len({np.isin(row, self._delays).tobytes() for row in rows}) > 1:
+            return np.inf
+        below, middle, above = np.array(rows) / np.ptp(self._delays)
+        sideways = np.abs(middle - (below + above) / 2)
+        return float((sideways * height / np.hypot(height, above - below)).max(initial=0))
 
     def _add(self, value: float) -> float:
         """Compute the row at this value, or just beside it, and return where."""

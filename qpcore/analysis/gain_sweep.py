@@ -15,7 +15,8 @@ from qpcore.system import QuasiPolynomial
 from qpcore.tracer import trace_gain
 
 _SAMPLES = 401
-_MOST_TRACES = 4
+_SMALL_GAINS = np.geomspace(1e-12, 1e-3, 30)
+_MOST_TRACES = 8
 _ZOOMS, _ZOOM_SAMPLES = 7, 17
 
 
@@ -24,11 +25,12 @@ def gain_abscissa(system: QuasiPolynomial, *, h: float, k_max: float) -> Absciss
     loci = [trace_gain(system, h=h, k_max=k_max)]
     gains = np.linspace(0, k_max, _SAMPLES)
     # A smaller gain has fewer zeros, so its locus reaches further left.
+    probes = np.union1d(gains, k_max * _SMALL_GAINS)
     for _ in range(_MOST_TRACES):
-        last = float(gains[np.isnan(_rightmost(loci, gains))].max(initial=0))
-        if not 0 < last < loci[-1].end:
+        missing = np.flatnonzero(np.isnan(_rightmost(loci, probes[:-1])))
+        if not missing.size or probes[missing[-1] + 1] >= loci[-1].end:
             break
-        loci.append(trace_gain(system, h=h, k_max=last))
+        loci.append(trace_gain(system, h=h, k_max=probes[missing[-1] + 1]))
     gains = np.union1d(gains, [c.parameter for locus in loci for c in locus.collisions])
     near = gains
     for _ in range(_ZOOMS):

@@ -14,5 +14,5 @@ def range_around(value: float) -> tuple[float, float]:
     """A round range from 0 that holds the value about a third of the way along."""
     if not value:
         return 0.0, 1.0
-    reach = rounded_up(2.5 * min(abs(value), 1e300))
+    reach = rounded_up(2.5 * min(1e300, abs(value)))
     return (0.0, reach) if value > 0 else (-reach, 0.0)

@@ -25,7 +25,7 @@ def chart_figure(
         colour, hover = palette(theme).accent, "h = %{x:.6g}<br>%{y:.6g}"
         figure["data"].append(
             markers(
-                point[:1], point[1:], colour, name="Design", symbol="circle", size=12, hover=hover
+                point[:1], point[1:], colour, name="design", symbol="circle", size=12, hover=hover
             )
         )
     return as_figure(figure)
@@ -37,11 +37,11 @@ def chart_spec(chart: StabilityChart, name: str, theme: Theme) -> Spec:
     fill = separate_lines(chart.regions, colours.stable, width=0) | {
         "fill": "toself",
         "fillcolor": translucent(colours.stable, 0.25),
-        "name": "Stable",
+        "name": "stable",
         "showlegend": True,
     }
     edge = separate_lines(chart.boundaries, colours.stable, width=1.8) | {
-        "name": "Zero on the axis",
+        "name": "zero on the axis",
         "showlegend": True,
         "hovertemplate": "Boundary at h = %{x:.6g}<br>and %{y:.6g}<extra></extra>",
     }

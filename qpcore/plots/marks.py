@@ -15,13 +15,13 @@ def listed(values: ArrayLike) -> list[float | None]:
     return list(np.where(np.isfinite(numbers), numbers.astype(object), np.array(None)))
 
 
-def line(x: ArrayLike, y: ArrayLike, colour: str, *, width: float = 2, dash: str = "solid") -> Spec:
+def line(x: ArrayLike, y: ArrayLike, colour: str, *, width: float = 2) -> Spec:
     return {
         "type": "scatter",
         "mode": "lines",
         "x": listed(x),
         "y": listed(y),
-        "line": {"color": colour, "width": width, "dash": dash},
+        "line": {"color": colour, "width": width, "simplify": False},
         "showlegend": False,
         "hoverinfo": "skip",
     }
@@ -59,7 +59,7 @@ def rule(axis: str, at: float, colour: str, *, width: float = 1) -> Spec:
     across = "y" if axis == "x" else "x"
     return {
         "type": "line",
-        "layer": "below",
+        "layer": "between",
         f"{axis}0": at,
         f"{axis}1": at,
         f"{across}ref": "paper",

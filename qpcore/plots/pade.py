@@ -18,7 +18,7 @@ def pade_figure(model: PadeModel, zeros: ArrayLike, *, theme: Theme = "light") -
     true = np.asarray(zeros, dtype=np.complex128)
     figure = s_plane(np.append(true, model.zeros[: max(true.size, 2)]), theme)
     figure["data"] = [
-        zero_markers(true, palette(theme).ink, name="True zeros", symbol="circle", size=7),
+        zero_markers(true, palette(theme).ink, name="true zeros", symbol="circle", size=7),
         *pade_overlay(model, theme)["data"],
     ]
     figure["layout"]["title"] = {"text": model.summary, "font": {"size": 14}}

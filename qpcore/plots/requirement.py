@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 _GRID = (0.9, 0.7, 0.5, 0.3, *(step / 10**power for power in range(1, 8) for step in (2, 1, 0.5)))
 # The least angle between two rays of the grid as they are drawn, in radians.
-_GRID_GAP = 0.16
+_GRID_GAP = 0.18
 # Lines run this many times as far as the locus does, so that they outlast a zoom.
 _BEYOND = 20
 
@@ -32,7 +32,7 @@ def d_stability_figure(
     zeros = locus.zeros_at(value)
     shown = np.append(zeros, [locus.region._leftmost, -decay])
     figure, overlay = s_plane(shown, theme), _overlay(locus, shown, decay, damping, theme)
-    dots = zero_markers(zeros, palette(theme).ink, name="Zeros", symbol="circle", size=8)
+    dots = zero_markers(zeros, palette(theme).ink, name="zeros", symbol="circle", size=8)
     figure["data"] = [*overlay["data"], dots]
     figure["layout"]["shapes"] += overlay["shapes"]
     return as_figure(figure)
@@ -60,7 +60,7 @@ def _overlay(locus: Locus, shown: Complexes, decay: float, damping: float, theme
         "line": {"width": 0},
     }
     outline = line(edge.real, edge.imag, colours.accent) | {
-        "name": "Requirement",
+        "name": "requirement",
         "showlegend": True,
     }
     asked = bool(decay or damping)
@@ -92,10 +92,12 @@ def _damping_grid(width: float, height: float, theme: Theme) -> list[Spec]:
             tips.append((-reach, reach * slope))
     ends, muted = np.reshape(tips, (-1, 2)), palette(theme).muted
     rays = [_BEYOND * np.array([(x, y), (0, 0), (x, -y)]) for x, y in ends]
-    labels = line(0.94 * ends[:, 0], 0.94 * ends[:, 1], muted) | {
+    # Neighbours are labelled on opposite sides of the real axis, which leaves each more room.
+    sides = (-1) ** np.arange(len(ends))
+    labels = line(0.92 * ends[:, 0], 0.92 * sides * ends[:, 1], muted) | {
         "mode": "text",
         "text": [f"ζ = {ratio:g}" for ratio in ratios],
-        "textposition": "top right",
+        "textposition": ["top right" if side > 0 else "bottom right" for side in sides],
         "textfont": {"size": 11, "color": muted},
     }
     return [separate_lines(rays, translucent(muted, 0.4), width=1), labels]

@@ -6,7 +6,7 @@ import numpy as np
 
 from qpcore.analysis.response import TimeResponse
 from qpcore.plots.marks import line, padded
-from qpcore.plots.theme import Spec, Theme, as_figure, base_figure, palette
+from qpcore.plots.theme import Spec, Theme, as_figure, base_figure, palette, translucent
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -25,7 +25,7 @@ def response_spec(response: TimeResponse, theme: Theme) -> Spec:
     layout["xaxis"] |= {"anchor": "y2", "range": [0, float(response.time[-1])], "mirror": False}
     layout |= {"hovermode": "x", "legend": layout["legend"] | {"traceorder": "normal"}}
     count = response.zeros.size
-    modes = f"Modes of {count:,} {'zero' if count == 1 else 'zeros'}"
+    modes = f"modes of {count:,} {'zero' if count == 1 else 'zeros'}"
     for axis, domain, simulated, modal in (
         ("", [0.53, 1], response.step, response.modal_step),
         ("2", [0, 0.47], response.impulse, response.modal_impulse),
@@ -39,8 +39,11 @@ def response_spec(response: TimeResponse, theme: Theme) -> Spec:
             "zerolinecolor": colours.muted,
         }
         for name, trace in (
-            ("Simulation", line(response.time, simulated, colours.stable, width=2.5)),
-            (modes, line(response.time, modal, colours.unstable, width=1.8, dash="5px,3px")),
+            (
+                "simulation",
+                line(response.time, simulated, translucent(colours.stable, 0.55), width=4),
+            ),
+            (modes, line(response.time, modal, colours.ink, width=1.2)),
         ):
             del trace["hoverinfo"]
             figure["data"].append(

@@ -112,7 +112,8 @@ def _edges(mesh: Ints) -> Floats:
 
 def _delay_numbers(scaled_times: Floats) -> Floats:
     # A time that rounding left just short of a multiple of h belongs after the jump there.
-    return np.floor(np.asarray(scaled_times * (1 + 1e-15), dtype=np.float64))
+    numbers: Floats = np.floor(scaled_times * (1 + 1e-15))
+    return numbers
 
 
 def _works(stepper: Stepper, mesh: Ints, times: Floats) -> tuple[float, float]:

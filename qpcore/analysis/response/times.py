@@ -12,7 +12,7 @@ from qpcore.system import QuasiPolynomial
 _DECAYS = 5
 _GROWTHS = 3
 _MOST_GROWTHS = 15
-_MOST_CYCLES = 25
+_MOST_CYCLES = 8
 _FEWEST_DELAYS = 4
 _FEWEST_SAMPLES, _MOST_SAMPLES = 1000, 5000
 _SAMPLES_PER_CYCLE = 20
@@ -38,7 +38,7 @@ def natural_span(zeros: Complexes, h: float) -> float:
         cycles = _MOST_CYCLES * 2 * math.pi / abs(first.imag)
         slow = moving[np.abs(moving) * cycles < _DECAYS]
         drift = _DECAYS / np.abs(slow).min(initial=math.inf)
-        span = min(span, max(cycles, min(drift, 8 * cycles)))
+        span = min(span, max(cycles, min(drift, 20 * cycles)))
     longest = _MOST_GROWTHS / first.real if first.real > 0 else math.inf
     return rounded_up(min(max(span, _FEWEST_DELAYS * h), longest))
 

@@ -105,6 +105,12 @@ def test_random_points_agree_with_the_winding_count(family, delays, values, radi
     assert 0 < sum(outcomes) < len(outcomes)
 
 
+def test_a_boundary_that_leaves_the_frame_level_does_so_at_the_right_height():
+    # |a(jω)| >= |b(jω)| with equality at ω = 1, so gains below 1 are stable at every delay.
+    chart = qpcore.stability_chart(QuasiPolynomial([1, 1, 1], [1, 0]), h_max=math.pi, value_max=3)
+    assert np.concatenate(chart.boundaries)[:, 1].min() == pytest.approx(1, abs=3 * 1e-3)
+
+
 def test_the_gain_multiplies_each_delay_factor():
     # f = (s + k e^{-hs})(s + 2k e^{-hs}), whose second factor goes unstable first.
     system = QuasiPolynomial([1, 0, 0], [3, 0], [2])

@@ -1,0 +1,25 @@
+import math
+
+import pytest
+
+import qpcore
+from qpcore.analysis.fragility import fragile_zeros
+
+
+def test_ranks_zeros_by_the_change_that_takes_them_to_the_axis():
+    locus = qpcore.trace(qpcore.QuasiPolynomial([1, 0], [1]), sigma0=-3, h_max=1)
+    zeros = fragile_zeros(locus, 1)
+    assert len(zeros) == 3
+    for zero in zeros:
+        slope = -(zero.s**2) / (1 + zero.s)
+        assert (zero.sensitivity, zero.change) == pytest.approx((slope, -zero.s.real / slope.real))
+    assert [zero.change for zero in zeros] == sorted(zero.change for zero in zeros)
+
+
+def test_a_splitting_zero_comes_first_and_a_fixed_one_not_at_all():
+    locus = qpcore.trace(qpcore.parse("(s + 0.1)(s + exp(-h s))"), sigma0=-10, h_max=0.5)
+    first, *others = fragile_zeros(locus, 1 / math.e)
+    assert (first.s, first.multiplicity) == (pytest.approx(-math.e), 2)
+    assert math.isnan(first.change)
+    assert others
+    assert all(zero.s.imag > 0 for zero in others)
