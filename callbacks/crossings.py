@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output
+from dash import Dash
 
 import qpcore
 from callbacks.problem import FAILURES, Problem, Request
+from callbacks.relay import relay
 from layouts import ids
 from layouts.tables import CROSSINGS
 from qpcore.crossings.find import Crossing
@@ -16,16 +17,7 @@ _AT_BOUNDARY = {1: "enters", -1: "leaves", 0: "touches"}
 
 
 def register(app: Dash) -> None:
-    app.callback(
-        Output(ids.CROSSINGS, "data"),
-        Input(ids.panel_request(CROSSINGS.key), "data"),
-        prevent_initial_call=True,
-    )(answer)
-    app.clientside_callback(
-        ClientsideFunction("page", "crossings"),
-        Input(ids.CROSSINGS, "data"),
-        prevent_initial_call=True,
-    )
+    relay(app, ids.panel_request(CROSSINGS.key), answer, ids.CROSSINGS, "crossings")
 
 
 def answer(request: Request) -> dict[str, Any]:

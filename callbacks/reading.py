@@ -2,20 +2,16 @@
 
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output
+from dash import Dash
 
 from callbacks.failure import describe
 from callbacks.problem import FAILURES, Problem, Request
+from callbacks.relay import relay
 from layouts import ids
 
 
 def register(app: Dash) -> None:
-    app.callback(
-        Output(ids.READING, "data"), Input(ids.READING_REQUEST, "data"), prevent_initial_call=True
-    )(answer)
-    app.clientside_callback(
-        ClientsideFunction("page", "reading"), Input(ids.READING, "data"), prevent_initial_call=True
-    )
+    relay(app, ids.READING_REQUEST, answer, ids.READING, "reading")
 
 
 def answer(request: Request) -> dict[str, Any]:

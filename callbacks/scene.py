@@ -2,24 +2,20 @@
 
 from typing import Any
 
-from dash import ClientsideFunction, Dash, Input, Output
+from dash import Dash
 
 import qpcore
 from callbacks.failure import describe
 from callbacks.problem import FAILURES, PARAMETER_PREFIX, Problem, Request
 from callbacks.reading import reading
+from callbacks.relay import relay
 from layouts import ids
 from qpcore.plots.locus_animation import animation
 from qpcore.text import mathml
 
 
 def register(app: Dash) -> None:
-    app.callback(
-        Output(ids.SCENE, "data"), Input(ids.SCENE_REQUEST, "data"), prevent_initial_call=True
-    )(answer)
-    app.clientside_callback(
-        ClientsideFunction("page", "scene"), Input(ids.SCENE, "data"), prevent_initial_call=True
-    )
+    relay(app, ids.SCENE_REQUEST, answer, ids.SCENE, "scene")
 
 
 def answer(request: Request) -> dict[str, Any]:

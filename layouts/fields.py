@@ -1,6 +1,7 @@
 """Labelled controls. Each one's text is part of the link and of every request, under its name."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -8,7 +9,7 @@ from dash.development.base_component import Component
 from layouts import ids
 
 
-def attributes(**values: str) -> dict[str, str]:
+def attributes(**values: str) -> dict[str, Any]:
     """aria-* and data-* attributes, which cannot be written as keywords."""
     return {name.replace("_", "-"): value for name, value in values.items()}
 

@@ -37,7 +37,7 @@ def _swept(column: Column) -> Column:
 
 
 def _grid(grid_id: str, columns: list[Column], *, empty: str, on_pick: str) -> Component:
-    return dag.AgGrid(
+    grid: Component = dag.AgGrid(
         id=grid_id,
         columnDefs=columns,
         rowData=[],
@@ -62,6 +62,7 @@ def _grid(grid_id: str, columns: list[Column], *, empty: str, on_pick: str) -> C
         className="table",
         style={"height": None},
     )
+    return grid
 
 
 def _zeros() -> list[Component]:

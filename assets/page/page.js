@@ -127,7 +127,7 @@
       const untouched = ([name]) => fields.values[name] === request.fields[name];
       const adopted = fields.set(Object.fromEntries(Object.entries(scene.adopted).filter(untouched)));
       for (const name of adopted) this.#typed.delete(name);
-      if ("delay" in scene) this.#lastDelay = scene.delay;
+      this.#lastDelay = "delay" in scene ? scene.delay : (this.#lastDelay ?? null);
       if (scene.parameters) this.parameters.show(scene.parameters, fields.values);
       const formula = document.getElementById("formula");
       // The server builds this markup from numbers alone.

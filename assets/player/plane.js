@@ -63,6 +63,9 @@
       });
       [layout.xaxis.range, layout.yaxis.range] = [[...view.x], [...view.y]];
       layout.modebar.orientation = "v";
+      // Labels grow with the page's text, as on a projector.
+      const em = parseFloat(getComputedStyle(this.element).fontSize);
+      [layout.font.size, layout.legend.font.size] = [Math.round(0.86 * em), Math.round(0.8 * em)];
       const first = !this.graph.on;
       this.config ??= this.#config();
       Plotly.react(this.graph, [...data, ...(overlay.data ?? [])], layout, this.config);

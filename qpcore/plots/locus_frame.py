@@ -8,11 +8,14 @@ from qpcore.arrays import Complexes, Floats
 from qpcore.locus import Locus
 from qpcore.plots.locus_paths import Paths
 from qpcore.plots.theme import Palette, Spec, Theme, base_figure, palette, translucent
+from qpcore.regions import Ellipse
 
 Range = tuple[float, float]
 
 # The boundary and the tint reach this many views away, so that zooming out does not find an end.
 _BEYOND = 40
+# The view takes in a landmark up to this many times as far out as the branches go.
+_LANDMARK_REACH = 6
 # More marks than this on the boundary run together into a bar.
 _CROWD = 120
 _MOST_MARKS = 1_000
@@ -71,20 +74,23 @@ def chain_style(colours: Palette) -> Spec:
 
 
 def _view(locus: Locus, paths: Paths) -> tuple[Range, Range]:
-    """Every branch and the imaginary axis, and other landmarks unless they would dwarf those."""
-    s = np.concatenate([paths.s, paths.sampled(2)[1][:, 1], [0]])
-    size = float(np.abs(s).max())
-    outline = locus.region.outline(float(s.imag.max()))
+    """Every branch, with the imaginary axis and other landmarks unless they would dwarf those."""
+    s = np.concatenate([paths.s, paths.sampled(2)[1][:, 1]])
+    outline = locus.region.outline(float(s.imag.max(initial=0)))
+    closed = isinstance(locus.region, Ellipse)
+    shows_axis = not closed or np.abs(outline.real).min() <= 2 * np.ptp(outline.real)
+    s = np.concatenate([s, outline if closed else [], [0] if shows_axis else []])
     chain = locus.chain_line(locus.end)
     landmarks = [outline, np.array([] if chain is None else [1.1 * chain])]
-    if locus.h is not None:
+    if locus.h is not None and not closed:
         landmarks += [locus.poles, locus.open_loop_zeros]
-    near = [part[np.abs(part) <= 6 * size] if size else part for part in landmarks]
-    s = np.concatenate([s, *near])
+    reach = _LANDMARK_REACH * float(np.abs(s).max()) or np.inf
+    s = np.concatenate([s, *(part[np.abs(part) <= reach] for part in landmarks)])
     left, right, top = float(s.real.min()), float(s.real.max()), float(s.imag.max())
     width = (right - left) or top or 1.0
     top = 1.07 * (top or width / 2)
-    return (left - 0.06 * width, max(right + 0.06 * width, 0.14 * width)), (-top, top)
+    least_right = 0.14 * width if shows_axis else -np.inf
+    return (left - 0.06 * width, max(right + 0.06 * width, least_right)), (-top, top)
 
 
 def _unstable_half(x_range: Range, colours: Palette) -> Spec:
@@ -93,7 +99,7 @@ def _unstable_half(x_range: Range, colours: Palette) -> Spec:
         "xref": "x",
         "yref": "paper",
         "x0": 0,
-        "x1": _BEYOND * (x_range[1] - x_range[0]),
+        "x1": _BEYOND * max(map(abs, x_range)),
         "y0": 0,
         "y1": 1,
         "layer": "below",

@@ -111,7 +111,13 @@ def base_figure(theme: Theme, *, x_title: str, y_title: str) -> Spec:
                 "bordercolor": colours.ink,
                 "font": {"family": FONT, "color": colours.paper},
             },
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"},
+            "legend": {
+                "orientation": "h",
+                "x": 0,
+                "y": 1,
+                "yanchor": "bottom",
+                "bgcolor": translucent(colours.paper, 0),
+            },
             "modebar": {
                 "bgcolor": translucent(colours.paper, 0.85),
                 "color": colours.muted,

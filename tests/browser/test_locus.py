@@ -171,7 +171,7 @@ def test_hover_and_zoom(view):
     assert float(tip[1].removeprefix("h=")) == pytest.approx(0.7, abs=0.01)
 
     whole = view.axes()
-    view.page.mouse.move(*view.pixel(s - 0.2 + 0.3j))
+    view.page.mouse.move(*view.pixel(s - 0.2 + 0.1j))
     view.page.mouse.down()
     view.page.mouse.move(*view.pixel(s + 0.2 - 0.3j), steps=4)
     view.page.mouse.up()

@@ -54,3 +54,8 @@ def test_empty_region_still_shows_its_boundary():
 def test_bad_arguments(options):
     with pytest.raises(qpcore.InputError):
         locus_figure(qpcore.trace(SYSTEM, sigma0=-1, h_max=1), **options)
+
+
+def test_a_small_far_circle_fills_the_view():
+    figure = locus_figure(qpcore.trace(SYSTEM, region=qpcore.Circle(-50, 1), h_max=0.1))
+    assert figure.layout.xaxis.range == pytest.approx((-51, -49), abs=0.2)
