@@ -2,14 +2,15 @@
 
 import numpy as np
 
-from qpcore.analysis.abscissa import Abscissa
+from qpcore.analysis.abscissa import _BESIDE_CHAIN, _NEUTRAL_SAMPLES, Abscissa
 from qpcore.analysis.stability import _forbidden
 from qpcore.analysis.timeline import swept_timeline
 from qpcore.arguments import not_negative
 from qpcore.arrays import Floats
+from qpcore.deadline import OutOfTime
 from qpcore.equation.factors import factorize
 from qpcore.equation.sweeps import GainSweep
-from qpcore.errors import InputError
+from qpcore.errors import InputError, LimitError
 from qpcore.locus import Locus
 from qpcore.system import QuasiPolynomial
 from qpcore.tracer import trace_gain
@@ -39,7 +40,30 @@ def gain_abscissa(system: QuasiPolynomial, *, h: float, k_max: float) -> Absciss
         near = np.union1d(np.linspace(beside[0], beside[-1], _ZOOM_SAMPLES), lowest)
     gains = np.union1d(gains, lowest)
     real = _rightmost(loci, gains)
-    return Abscissa(gains, real, float(lowest), float(real[np.searchsorted(gains, lowest)]))
+    if loci[0].chain_line(k_max) is not None:
+        gains, real = _filled_from_chain(loci[0], h, gains, real)
+    best = int(np.nan_to_num(real, nan=np.inf).argmin())
+    return Abscissa(gains, real, float(gains[best]), float(real[best]))
+
+
+def _filled_from_chain(
+    locus: Locus, h: float, gains: Floats, real: Floats
+) -> tuple[Floats, Floats]:
+    """No one boundary can follow a neutral chain, so look beside it at some of the empty gains."""
+    keep = ~np.isnan(real)
+    empty = np.flatnonzero(~keep)
+    for i in np.union1d(empty[:: 1 + empty.size // _NEUTRAL_SAMPLES], empty[-1:]):
+        if (line := locus.chain_line(gains[i])) is None:
+            continue
+        keep[i] = True
+        try:
+            beside = trace_gain(locus.system, h=h, sigma0=line + _BESIDE_CHAIN / h, k_max=gains[i])
+        except OutOfTime:
+            raise
+        except LimitError:
+            continue
+        real[i] = beside.zeros_at(gains[i]).real.max(initial=line)
+    return gains[keep], real[keep]
 
 
 def _rightmost(loci: list[Locus], gains: Floats) -> Floats:

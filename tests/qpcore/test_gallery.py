@@ -2,6 +2,7 @@
 
 import math
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ import qpcore
 from qpcore.gallery import EXAMPLES
 from qpcore.text import read_number
 
+TUNING = Path(__file__).parents[2] / "docs" / "tuning.md"
 BY_KEY = {example.key: example for example in EXAMPLES}
 READERS = {
     "polynomials": qpcore.QuasiPolynomial,
@@ -17,6 +19,11 @@ READERS = {
     "loop": qpcore.from_loop,
     "state_space": qpcore.from_state_space,
 }
+
+
+def as_shown(value, text):
+    """The value, with as many decimals as the text has."""
+    return f"{value:.{len(text.partition('.')[2])}f}"
 
 
 class Loaded:
@@ -45,11 +52,7 @@ class Loaded:
         """Whether the description gives each of these numbers, to the digits that it shows."""
         shown = re.findall(r"\d+(?:\.\d+)?", self.example.description)
         return all(
-            any(
-                f"{value:.{len(text.partition('.')[2])}f}" == text
-                for text in shown
-                if len(text) > 2
-            )
+            any(as_shown(value, text) == text for text in shown if len(text) > 2)
             for value in values
         )
 
@@ -113,6 +116,24 @@ def test_pid():
     assert before.quotes(before.report.delay_margin)
     assert 0 < -before.rightmost(1).real / abs(before.rightmost(1)) < 0.2
     assert after.rightmost(1).real < 3 * before.rightmost(1).real
+
+
+@pytest.mark.parametrize(
+    "row", re.findall(r"^\| \d \|.*", TUNING.read_text(encoding="utf-8"), re.MULTILINE)
+)
+def test_the_table_of_the_tuning_guide(row):
+    _, kp, ki, kd, *quoted = re.findall(r"[\d.]+", row)
+    loaded = Loaded("pid", kp=float(kp), ki=float(ki), kd=float(kd))
+    zero, response = loaded.rightmost(1), qpcore.time_response(loaded.locus, 1, t_max=40)
+    met = qpcore.d_stability(loaded.system, h_max=2, decay=0.3, damping=0.5, sigma0=-1.5)
+    found = [
+        *(part for part in (-zero.real, zero.imag) if part),
+        100 * (response.step.max() - 1),
+        response.time[np.abs(response.step - 1) > 0.02][-1],
+        loaded.report.delay_margin,
+        *(end for _, end in met),
+    ]
+    assert [as_shown(*pair) for pair in zip(found, quoted, strict=True)] == quoted
 
 
 def test_lathe():

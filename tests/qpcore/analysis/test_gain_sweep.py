@@ -20,6 +20,13 @@ def test_a_lag_decays_as_the_lambert_function_says(pole, k_max):
     )
 
 
+def test_a_neutral_chain_with_no_zero_right_of_it_sets_the_rate():
+    # |s + 9| > |s + 3| right of -6, so every zero there has e^{-Re s}·k > 1.
+    curve = gain_abscissa(QuasiPolynomial([1, 9], [1, 3]), h=1, k_max=2)
+    assert curve.delay.size > 30
+    np.testing.assert_allclose(curve.real[1:], np.log(curve.delay[1:]))
+
+
 def test_a_requirement_is_met_between_a_slow_zero_and_a_ringing_pair():
     intervals = gain_d_stability(
         QuasiPolynomial([1, 0], [1]), h=1, k_max=2, decay=0.5, damping=0.5, sigma0=-2
