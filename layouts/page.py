@@ -8,6 +8,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from layouts import ids
+from layouts.exports import build_menu
 from layouts.fields import attributes
 from layouts.form import build_form, example_fields
 from layouts.panel import Panel
@@ -84,6 +85,7 @@ def _setup() -> dict[str, Any]:
 
 def _header() -> Component:
     actions = [
+        build_menu(),
         html.Button("Copy link", id="copy-link", type="button", className="chip"),
         html.Button("Dark", id="theme", type="button", className="chip"),
     ]

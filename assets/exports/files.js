@@ -1,0 +1,91 @@
+// From a choice in the Export menu to a saved file. Each holds what was on show at the click.
+"use strict";
+{
+  const app = (window.delaylocus ??= {});
+
+  const REQUEST = "export-request";
+  const ANSWER = "export-answer";
+  const MEDIA_TYPES = {
+    csv: "text/csv",
+    svg: "image/svg+xml",
+    png: "image/png",
+    html: "text/html",
+    py: "text/x-python",
+  };
+  // Some browsers read a download's address only after the user has chosen a folder.
+  const KEEP_MS = 60_000;
+
+  let requests = null;
+  let asking = null;
+  let queue = Promise.resolve();
+
+  function ask(question) {
+    // These are kept apart from the page's requests, whose failures put the plot in doubt.
+    requests ??= new app.Requests({
+      onChange() {},
+      onFailure: (_store, message) => asking.reject(new Error(message)),
+    });
+    return new Promise((resolve, reject) => {
+      asking = { resolve, reject };
+      requests.send(REQUEST, question, { claimed: true });
+    });
+  }
+
+  (window.dash_clientside ??= {}).exports = {
+    receive(answer) {
+      if (!answer || !requests.claim(REQUEST, answer)) return;
+      if (answer.error) asking.reject(new Error(answer.error));
+      else asking.resolve(answer);
+      // An animation is several megabytes, which the store need not keep.
+      dash_clientside.set_props(ANSWER, { data: null });
+    },
+  };
+
+  /** {name, make}: make(format) resolves to {content, caution}, however the page changes meanwhile. */
+  function capture(subject) {
+    const { images } = app;
+    if (subject === "panel") {
+      const element = images.openFigure();
+      const figure = images.ofPanel(element);
+      const make = async (format) => ({ content: await images.render(figure, format) });
+      return { name: element.dataset.figure, make };
+    }
+    const { results, tabs } = app.page;
+    const { xaxis, yaxis } = results.player.plane.graph.layout;
+    const view = { ranges: { x: [...xaxis.range], y: [...yaxis.range] }, overlay: tabs.overlay };
+    // While the slider plays, the fields still hold the value at which it last rested.
+    const fields = { ...app.shownFields(), [results.symbol]: String(app.value()) };
+    const question = { subject, fields, theme: app.theme(), ranges: view.ranges };
+    const make = async (format) => {
+      const { text, figure, caution } = await ask(question);
+      return { content: text ?? (await images.render(images.ofPlane(figure, view), format)), caution };
+    };
+    const value = `-${results.symbol}${Number(app.value().toPrecision(6))}`;
+    return { name: subject + (["zeros", "plane"].includes(subject) ? value : ""), make };
+  }
+
+  function save(name, content, type) {
+    const href = URL.createObjectURL(new Blob([content], { type }));
+    app.element("a", { href, download: name }).click();
+    setTimeout(() => URL.revokeObjectURL(href), KEEP_MS);
+  }
+
+  async function deliver({ name, make }, format) {
+    const { content, caution } = await make(format);
+    if (format === "copy") {
+      if (await app.copyText(content)) return { done: "Copied the script." };
+      throw new Error("The browser refused to copy. Save the .py file instead.");
+    }
+    const file = `delaylocus-${name}.${format}`;
+    save(file, content, MEDIA_TYPES[format]);
+    return { done: `Saved ${file}`, caution };
+  }
+
+  /** Resolves to {done, caution}, two sentences for the user. Exports take turns, so none is lost. */
+  app.exportFile = async (subject, format) => {
+    const captured = capture(subject);
+    const turn = queue.then(() => deliver(captured, format));
+    queue = turn.catch(() => {});
+    return turn;
+  };
+}

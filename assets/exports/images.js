@@ -1,0 +1,62 @@
+// Figures as SVG and PNG, drawn by Plotly in the browser at one size for every screen.
+"use strict";
+{
+  const app = (window.delaylocus ??= {});
+
+  const SIZE = { width: 800, height: 600 };
+  const PNG_SCALE = 3;
+  const FONT_SIZE = 15;
+  const MARGIN = { l: 64, r: 20, t: 40, b: 52 };
+  const RING_PX = 7;
+
+  const plotIn = (figure) => figure.querySelector(".js-plotly-plot");
+
+  /** The slider's line or ring, which the page lays over a panel's figure, as a Plotly shape. */
+  function cursorOf(figure) {
+    const style = getComputedStyle(figure);
+    const area = figure.querySelector(".nsewdrag").getBoundingClientRect();
+    const box = figure.getBoundingClientRect();
+    const x = (box.left + parseFloat(style.getPropertyValue("--x")) - area.left) / area.width;
+    const y = (area.bottom - box.top - parseFloat(style.getPropertyValue("--y"))) / area.height;
+    const line = { color: style.getPropertyValue("--accent").trim(), width: 2.5 };
+    const common = { xref: "paper", yref: "paper", line };
+    if (figure.dataset.figure !== "chart") return { ...common, type: "line", x0: x, x1: x, y0: 0, y1: 1 };
+    const around = { x0: -RING_PX, x1: RING_PX, y0: -RING_PX, y1: RING_PX };
+    const anchor = { xanchor: x, yanchor: y, xsizemode: "pixel", ysizemode: "pixel" };
+    return { ...common, type: "circle", ...anchor, ...around };
+  }
+
+  app.images = {
+    /** The element that holds the open tab's figure, once it has been drawn. */
+    openFigure() {
+      const figure = document.querySelector("[role=tabpanel]:not([hidden]) [data-figure]");
+      return figure?.querySelector(".nsewdrag") ? figure : null;
+    },
+
+    /** A copy of a panel's figure, as it is zoomed now. */
+    ofPanel(figure) {
+      const plot = plotIn(figure);
+      const { data, layout } = structuredClone({ data: plot.data, layout: plot.layout });
+      if ("cursor" in figure.dataset) (layout.shapes ??= []).push(cursorOf(figure));
+      return { data, layout };
+    },
+
+    /** The server's still s-plane, with the page's zoom and what the open tab draws on it. */
+    ofPlane({ data, layout }, { ranges, overlay }) {
+      const extra = structuredClone(overlay) ?? {};
+      [layout.xaxis.range, layout.yaxis.range] = [ranges.x, ranges.y];
+      layout.shapes.push(...(extra.shapes ?? []));
+      return { data: [...data, ...(extra.data ?? [])], layout };
+    },
+
+    /** Resolves to the content of a file, for the format "svg" or "png". */
+    async render({ data, layout }, format) {
+      layout.font.size = FONT_SIZE;
+      layout.legend.font = { ...layout.legend.font, size: FONT_SIZE - 1 };
+      layout.margin = { ...MARGIN };
+      const options = { ...SIZE, format, scale: format === "png" ? PNG_SCALE : 1, imageDataOnly: true };
+      const image = await Plotly.toImage({ data, layout }, options);
+      return format === "svg" ? image : Uint8Array.from(atob(image), (byte) => byte.charCodeAt(0));
+    },
+  };
+}

@@ -1,0 +1,63 @@
+"""The animation as one HTML file: Plotly, the page's own player and the locus, all inline."""
+
+import html
+import re
+from pathlib import Path
+from string import Template
+
+from plotly.io.json import to_json_plotly
+from plotly.offline import get_plotlyjs
+
+from callbacks.problem import Problem
+from layouts.page import colour_variables
+from qpcore.plots.locus_animation import animation
+from qpcore.plots.theme import FONT
+from qpcore.text import mathml
+
+_HERE = Path(__file__).resolve().parent
+# assets/ stands beside callbacks/, in a checkout and in an installed wheel alike.
+_PLAYER = _HERE.parents[1] / "assets" / "player"
+_TITLE_LENGTH = 80
+# Inside a <script> element, these would end it or change where it ends.
+_SCRIPT_BREAKERS = re.compile("<(?=/script|!--)", re.IGNORECASE)
+
+
+def document(problem: Problem, ranges: object) -> str:
+    """`ranges` is the page's zoom, which the file carries as data and opens with."""
+    scene = {
+        "animation": animation(problem.locus, problem.report, problem.theme),
+        "value": problem.value,
+        "ranges": ranges,
+    }
+    return Template((_HERE / "slide.html").read_text(encoding="utf-8")).substitute(
+        title=html.escape(_title(problem)),
+        theme=problem.theme,
+        variables=f"--font:{FONT};{colour_variables(problem.theme)}",
+        styles=_player("*.css"),
+        formula=mathml(problem.system, gain=problem.sweeps_gain),
+        settings=html.escape(_settings(problem)),
+        scene=to_json_plotly(scene).replace("<", r"\u003c"),
+        plotly=_inline(get_plotlyjs()),
+        player=_inline(_player("*.js")),
+    )
+
+
+def _title(problem: Problem) -> str:
+    typed = "".join(c if c.isprintable() else " " for c in "; ".join(problem.texts))
+    title = " ".join(typed.split())
+    return title if len(title) <= _TITLE_LENGTH else f"{title[: _TITLE_LENGTH - 1]}…"
+
+
+def _settings(problem: Problem) -> str:
+    """What stays fixed while the slider moves."""
+    fixed = [("h", problem.delay)] if problem.sweeps_gain else []
+    fixed += problem.parameters.items()
+    return ", ".join(f"{name} = {value:.6g}".replace("-", "−") for name, value in fixed)
+
+
+def _player(pattern: str) -> str:
+    return "\n".join(path.read_text(encoding="utf-8") for path in sorted(_PLAYER.glob(pattern)))
+
+
+def _inline(code: str) -> str:
+    return _SCRIPT_BREAKERS.sub(r"\\x3c", code)
