@@ -43,7 +43,7 @@ def dominant_sigma0(sweeps: Sequence[Sweep], factors: Factors) -> float:
     if not sweeps or not sweeps[0].longest_delay:
         return _left_of_polynomial_zeros(sweeps, factors)
 
-    def fits(sigma: float) -> bool:
+    def fits(sigma: float, most: int = _DOMINANT_ZEROS) -> bool:
         # Close to a neutral chain's line, zeros hug the boundary and show nothing.
         if any(sweep.log_weight(sigma) + _log_chain(sweep) > -0.1 for sweep in sweeps):
             return False
@@ -51,9 +51,13 @@ def dominant_sigma0(sweeps: Sequence[Sweep], factors: Factors) -> float:
             surveys = [Survey(sweep, HalfPlane(sigma)) for sweep in sweeps]
         except Unbounded:
             return False
-        return sum(survey.chain_zeros() for survey in surveys) <= _DOMINANT_ZEROS
+        return sum(survey.chain_zeros() for survey in surveys) <= most
 
     sigma = _leftmost_fitting(sweeps, -math.inf, fits)
+    # The imaginary axis is worth showing, even at the price of some more zeros.
+    past_axis = _rounded(-0.1 / sweeps[0].longest_delay, 1, True)
+    if sigma is not None and sigma > past_axis and fits(past_axis, 3 * _DOMINANT_ZEROS):
+        return past_axis
     return 0.0 if sigma is None else sigma
 
 

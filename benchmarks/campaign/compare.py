@@ -1,11 +1,13 @@
 """Trace one random problem, and compare it with the reference solver."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import qpcore
 from benchmarks.campaign.problems import Problem, random_problem
-from benchmarks.campaign.reference import Complexes, reference_zeros
+from benchmarks.campaign.reference import Complexes, Floats, backward_error, reference_zeros
 from qpcore.analysis.report import StabilityReport
 
 # Keeps the reference's eigenvalue problems small.
@@ -60,18 +62,26 @@ def _disagreement(problem: Problem, locus: qpcore.Locus, value: float, verdict: 
     allowed = np.where(multiplicity > 1, blur, 1e-9 * scale)
     # At the origin no relative error is defined, so the zero is held to its own estimate.
     allowed[found == 0] += table.error.to_numpy()[found == 0]
+    sigma0 = locus.sigma0
+
+    def is_inside(zero: complex) -> bool:
+        """Rounding alone decides the side of a zero, if the boundary beside it is a zero too."""
+        beside = complex(sigma0, zero.imag)
+        clear = zero.real - sigma0 > 1e-13 * (abs(zero) + 1e-6 / h)
+        return clear and backward_error(problem.terms, h, gain, beside) > 3e-13
+
     wrong = None
     # The reference can itself be too coarse, so it has three tries to agree.
     for effort in (1, 2, 3):
         expected = reference_zeros(problem.terms, h, locus.sigma0, effort, gain)
-        wrong = _unmatched(found, allowed, expected, locus.sigma0, 1 / h)
+        wrong = _unmatched(found, allowed, expected, is_inside)
         if not wrong:
             return _wrong_verdict(locus, value, verdict, expected)
     return wrong
 
 
 def _unmatched(
-    found: Complexes, allowed: np.ndarray, expected: Complexes, sigma0: float, unit: float
+    found: Complexes, allowed: Floats, expected: Complexes, is_inside: Callable[[complex], bool]
 ) -> str | None:
     excess = np.abs(found[:, None] - expected) / allowed[:, None]
     rows, columns = linear_sum_assignment(np.log1p(np.nan_to_num(excess, nan=1e300)))
@@ -79,11 +89,7 @@ def _unmatched(
         worst = found[np.argmax(excess.min(axis=1, initial=np.inf))]
         return f"{worst} is off by {np.abs(expected - worst).min(initial=np.inf):.2g}, or repeated"
     for zero in np.delete(expected, columns):
-        # Rounding decides whether a zero on the boundary is inside; more so for a multiple one.
-        distances = np.sort(np.abs(expected - zero)) / (abs(zero) + unit)
-        blurs = 1e-12 ** (1 / np.arange(1, min(distances.size, 6) + 1))
-        blur = blurs[distances[: blurs.size] <= blurs].max()
-        if zero.real - sigma0 > blur * (abs(zero) + unit):
+        if is_inside(zero):
             return f"{zero} is missing"
     return None
 

@@ -20,8 +20,7 @@ def reference_zeros(
     terms: Sequence[Floats], h: float, sigma: float, effort: int = 1, gain: float = 1.0
 ) -> Complexes:
     """Every zero with Re s > sigma, and some just left of it."""
-    size = len(terms[0])
-    given = np.array([np.pad(term, (size - len(term), 0)) for term in terms])
+    given = _rows(terms)
     rows = given * gain ** np.arange(len(given))[:, None]
     seeds = np.roots(rows.sum(axis=0)).astype(complex)
     # With so short a delay, all zeros near the region are near those of the polynomial.
@@ -39,6 +38,16 @@ def reference_zeros(
     value, slope, _ = _evaluate(given, h, gain, seeds[beyond])
     wanted[beyond] = np.abs(value / slope) * longest < 0.3
     return _polished(given, h, gain, seeds, wanted)
+
+
+def backward_error(terms: Sequence[Floats], h: float, gain: float, s: complex) -> float:
+    """By how much, relatively, the coefficients would have to change for s to be a zero."""
+    value, _, size = _evaluate(_rows(terms), h, gain, np.array([s], dtype=np.clongdouble))
+    return float(np.abs(value[0]) / size[0]) if size[0] else 0.0
+
+
+def _rows(terms: Sequence[Floats]) -> Floats:
+    return np.array([np.pad(term, (len(terms[0]) - len(term), 0)) for term in terms])
 
 
 def _highest_frequency(rows: Floats, h: float, sigma: float) -> float:

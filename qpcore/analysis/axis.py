@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Floats, Ints, expand_ranges, stacked
+from qpcore.arrays import Floats, Ints, expand_ranges, rows_of, stacked
 from qpcore.crossings.brackets import boundary_roots
 from qpcore.crossings.candidates import TURN, candidates
-from qpcore.crossings.find import Crossings, merged
+from qpcore.crossings.find import Crossings, merged, through_multiple_origin
 from qpcore.crossings.sheets import sample_sheets
 from qpcore.equation.bounds import zero_free_radius
 from qpcore.equation.sweeps import Sweep
@@ -66,11 +66,13 @@ def _of_one_factor(sweep: Sweep) -> AxisCrossings:
     height = zero_free_radius(sweep, 0.0)
     if math.isinf(height):
         raise LimitError("Zeros cross the imaginary axis at frequencies too high to compute.")
-    sheets = sample_sheets(sweep.terms, AXIS, height, sweep.small_scale)
+    sheets = sample_sheets(sweep, AXIS, height)
     roots, direction = boundary_roots(sweep, sheets, candidates(sweep, sheets, any_phase=True))
     frequency, phase = roots.s.imag, np.mod(-roots.log.imag, TURN)
     phase[phase < _NO_PHASE] += TURN
     through_origin = sweep.parameter(roots.s, roots.log, roots.log_slope)
     first = np.where(frequency > 0, phase / frequency, through_origin)
     real = np.isfinite(first) & (first > 0) & ((frequency > 0) | (sweep.origin_zeros > 0))
-    return AxisCrossings(frequency[real], first[real], direction[real])
+    p, s, way = through_multiple_origin(sweep, AXIS)
+    found = rows_of(AxisCrossings(frequency, first, direction), real)
+    return stacked([found, AxisCrossings(s.imag, p, way)])

@@ -67,7 +67,8 @@ def boundary_roots(sweep: Sweep, sheets: Sheets, found: Candidates) -> tuple[Poi
         roots = roots.join(turning)
         directions.append(np.zeros(touches.size, dtype=np.intp))
     # The mismatch is odd about the real axis, so its sign on one side gives the direction there.
-    for end in np.flatnonzero((points.s.imag == 0) & (np.abs(points.log.imag) < 1e-6)):
+    on_axis = (points.s.imag == 0) & (np.abs(points.log.imag) < 1e-6)
+    for end in np.flatnonzero(on_axis & ((points.s != 0) | (sweep.origin_zeros < 2))):
         beside = sign[points.run[signed] == points.run[end]]
         if beside.size:
             roots = roots.join(points.take(np.array([end])))

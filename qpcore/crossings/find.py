@@ -11,7 +11,7 @@ from qpcore.crossings.brackets import boundary_roots
 from qpcore.crossings.candidates import candidates, estimate_crossings, estimate_zeros
 from qpcore.crossings.sheets import sample_sheets
 from qpcore.equation.bounds import overflows, zero_free_radius
-from qpcore.equation.sweeps import Sweep
+from qpcore.equation.sweeps import DelaySweep, Sweep
 from qpcore.regions import Region
 
 # A crossing within this many rounding errors of an end of the range is at that end.
@@ -64,7 +64,7 @@ class Survey:
         if overflows(sweep, sigma) or not np.isfinite(height):
             raise Unbounded
         self.sweep, self.region = sweep, region
-        self.sheets = sample_sheets(sweep.terms, region, height, sweep.small_scale, fineness)
+        self.sheets = sample_sheets(sweep, region, height, fineness)
         self.candidates = candidates(sweep, self.sheets)
 
     def chain_zeros(self) -> float:
@@ -96,4 +96,19 @@ class Survey:
         reach = 1e-8 * sweep.resolution(s, np.full(p.shape, sweep.end))
         p = np.where(np.abs(p - sweep.end) <= np.fmin(_AT_END * blur, reach), sweep.end, p)
         p = np.where(np.abs(p - sweep.start) <= np.fmin(start_blur, reach), sweep.start, p)
-        return merged([Crossings(p, s, direction).take((sweep.start <= p) & (p <= sweep.end))])
+        found = merged([Crossings(p, s, direction), through_multiple_origin(sweep, self.region)])
+        return found.take((sweep.start <= found.parameter) & (found.parameter <= sweep.end))
+
+
+def through_multiple_origin(sweep: Sweep, region: Region) -> Crossings:
+    """Real zeros that cross at s = 0, where a multiple fixed zero makes the sheets meet."""
+    if not isinstance(sweep, DelaySweep) or sweep.origin_zeros < 2:
+        return merged([])
+    ends = region._point(region._knots(1.0)[[0, -1]])
+    if ends.all():
+        return merged([])
+    p = sweep.origin.passing_delays()
+    s = np.zeros(p.size, dtype=np.complex128)
+    at = sweep.evaluate(s, p)
+    rightward = np.sign(np.nan_to_num((at.f_p / -at.f_s).real)).astype(np.intp)
+    return Crossings(p, s, rightward if ends[0] == 0 else -rightward)

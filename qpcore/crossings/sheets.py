@@ -12,7 +12,7 @@ import numpy as np
 
 from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask, hermite, rows_of, subdivide
 from qpcore.deadline import check_time
-from qpcore.equation.sweeps import combine
+from qpcore.equation.sweeps import Sweep, combine
 from qpcore.equation.terms import Terms
 from qpcore.errors import TraceError
 from qpcore.regions import Region
@@ -21,7 +21,12 @@ from qpcore.regions import Region
 CELL_FRACTION = 0.25
 _SHORTEST_CELL = 1e-13
 _MOST_ROUNDS = 60
-_MOST_NODES = 200_000
+_MOST_SAMPLES = 400_000
+
+NEARLY_REPEATED = (
+    "f is within rounding error of having a repeated factor, so its zeros cannot be told apart. "
+    "If the factor is meant to repeat, type f in factored form, or give exact matrices."
+)
 
 
 class Sample(NamedTuple):
@@ -41,7 +46,15 @@ class Sheets:
     nodes: Sample
     """Arrays of shape (sheets, nodes)."""
     whole: Mask
-    """Shape (sheets, cells); false where a root of a term lies on the boundary itself."""
+    """Shape (sheets, cells); false where a sheet is out of reach, or has a singularity."""
+
+    def nearly_repeated(self, within: float) -> bool:
+        """Whether two sheets all but coincide along most of the boundary."""
+        if self.terms.order == 1:
+            return False
+        z = np.exp(self.nodes.log[:, :: 1 + self.t.size // 20])
+        close = np.abs(z[:, None] - z) < within * np.abs(z)
+        return bool((close.sum(axis=(0, 1)) > len(z)).mean() > 0.5)
 
     def at(self, sheet: Ints, t: Floats) -> tuple[Complexes, Sample]:
         """The boundary points s(t), and the given sheets there."""
@@ -61,30 +74,28 @@ class Sheets:
         return s, sample._replace(log=sample.log + _turns_to(guess, sample.log))
 
 
-def sample_sheets(
-    terms: Terms, region: Region, height: float, small_scale: float, fineness: float = 1.0
-) -> Sheets:
+def sample_sheets(sweep: Sweep, region: Region, height: float, fineness: float = 1.0) -> Sheets:
     """Sample the sheets up to `height`, finely enough for a cubic to follow each cell."""
+    terms, small_scale = sweep.terms, sweep.small_scale
+    # Solutions far larger than e^{-hs} ever gets need no following, and are often ill-conditioned.
+    reach = sweep.log_weight(region._leftmost) + 2
     t = _grid(terms, region, height, small_scale, CELL_FRACTION / fineness)
     nodes = _all_sheets(terms, region._point(t))
     for _ in range(_MOST_ROUNDS):
         check_time()
         s = region._point(t)
-        successor, unresolved = _continuations(s, nodes, 0.1 / fineness)
-        split = unresolved.any(axis=0) & ~_too_short(s, small_scale)
+        successor, unresolved = _continuations(s, nodes, reach, 0.1 / fineness)
+        split = unresolved & ~_too_short(s, small_scale)
         if not split.any():
             return _joined(terms, region, t, nodes, successor)
-        if t.size > _MOST_NODES:
+        if nodes.log.size > _MOST_SAMPLES:
             break
         added = subdivide(t[:-1][split], t[1:][split], np.full(split.sum(), 3))[1]
         order = np.argsort(np.concatenate([t, added]))
         extra = _all_sheets(terms, region._point(added))
         t = np.concatenate([t, added])[order]
         nodes = Sample(*(np.hstack(pair)[:, order] for pair in zip(nodes, extra, strict=True)))
-    raise TraceError(
-        "Two factors of f are too nearly equal to be told apart. If they are meant to be equal, "
-        "give f as text in factored form, or give the matrices."
-    )
+    raise TraceError(NEARLY_REPEATED)
 
 
 def _grid(
@@ -137,8 +148,13 @@ def _turns_to(target: Complexes, log: Complexes) -> Complexes:
     return np.asarray(2j * math.pi * np.nan_to_num(np.rint((target - log).imag / (2 * math.pi))))
 
 
-def _continuations(s: Complexes, nodes: Sample, tolerance: float) -> tuple[Ints, Mask]:
-    """Which solution continues each one at the next node, and where that is not yet clear."""
+def _continuations(
+    s: Complexes, nodes: Sample, reach: float, tolerance: float
+) -> tuple[Ints, Mask]:
+    """Which solution continues each one at the next node, and the cells where that is unclear.
+
+    A solution beyond `reach` has no successor, which is marked as -1.
+    """
     half = np.diff(s) / 2
     ahead = (nodes.log[:, :-1] + nodes.slope[:, :-1] * half)[:, None]
     behind = (nodes.log[:, 1:] - nodes.slope[:, 1:] * half)[None, :]
@@ -146,30 +162,38 @@ def _continuations(s: Complexes, nodes: Sample, tolerance: float) -> tuple[Ints,
     gap[np.isnan(gap)] = math.inf
     successor, best = gap.argmin(axis=1), gap.min(axis=1)
     if len(gap) == 1:
-        return successor, best > 5 * tolerance
+        return successor, best[0] > 5 * tolerance
+    followed = ~(nodes.log.real[:, :-1] > reach)
     # Beside a branch point two sheets turn sharply, which only their slopes reveal.
     turn = np.abs(np.take_along_axis(nodes.slope[:, 1:], successor, 0) - nodes.slope[:, :-1])
     rival = np.partition(gap, 1, axis=1)[:, 1]
-    shared = (np.sort(successor, axis=0) != np.arange(len(gap))[:, None]).any(axis=0)
     clear = (best < tolerance * np.minimum(rival, 1)) & (turn * np.abs(half) < 2 * tolerance)
     blur = 10 * (nodes.noise[:, :-1] + np.take_along_axis(nodes.noise[:, 1:], successor, 0))
-    return successor, (shared | ~clear) & ~(rival < blur)
+    blurred = followed & (rival < blur)
+    successor[~followed] = -1
+    claims = (successor[:, None] == np.arange(len(gap))[:, None]).sum(axis=0)
+    misclaimed = (claims > 1) | ((claims == 0) & (nodes.log.real[:, 1:] < reach - 1))
+    unclear = (followed & ~clear & ~blurred).any(axis=0)
+    return successor, unclear | (misclaimed.any(axis=0) & ~blurred.any(axis=0))
 
 
 def _joined(terms: Terms, region: Region, t: Floats, nodes: Sample, successor: Ints) -> Sheets:
     """Order the solutions into sheets, and unwrap their phases."""
     count = len(successor)
+    followed = np.ones(successor.shape, dtype=bool)
     if count > 1:
         order = np.empty((count, t.size), dtype=np.intp)
         order[:, 0] = np.arange(count)
         for cell in range(t.size - 1):
             order[:, cell + 1] = _as_permutation(successor[:, cell])[order[:, cell]]
+        followed = np.take_along_axis(successor, order[:, :-1], 0) >= 0
         nodes = rows_of(nodes, (order, np.arange(t.size)))
     s = region._point(t)
     rise0, rise1 = nodes.slope[:, :-1] * np.diff(s), nodes.slope[:, 1:] * np.diff(s)
     log = nodes.log
     whole = np.isfinite(np.diff(log)) & (np.abs(rise1 - rise0) < 1 + 0.4 * np.abs(rise0 + rise1))
     turns = _turns_to(log[:, :-1] + np.where(whole, rise0 + rise1, 0) / 2, log[:, 1:])
+    whole &= followed
     whole &= np.abs(np.diff(log) + turns - (rise0 + rise1) / 2) < 1
     # Whole turns are summed as integers, so that no rounding accumulates along the boundary.
     log[:, 1:] += 2j * math.pi * np.rint(turns.imag / (2 * math.pi)).cumsum(axis=1)
@@ -177,11 +201,12 @@ def _joined(terms: Terms, region: Region, t: Floats, nodes: Sample, successor: I
 
 
 def _as_permutation(successor: Ints) -> Ints:
-    """Where solutions coincide, share them out: which goes where no longer matters."""
-    chosen, first = np.unique(successor, return_index=True)
-    if chosen.size == successor.size:
-        return successor
-    everyone = np.arange(successor.size)
-    repaired = successor.copy()
-    repaired[np.setdiff1d(everyone, first)] = np.setdiff1d(everyone, chosen)
-    return repaired
+    """Share out the solutions that coincide or are not followed: which goes where is no matter."""
+    chosen: list[int] = successor.tolist()
+    spare = list(set(range(len(chosen))) - set(chosen))
+    taken = {-1}
+    for i, target in enumerate(chosen):
+        if target in taken:
+            chosen[i] = spare.pop()
+        taken.add(target)
+    return np.array(chosen)

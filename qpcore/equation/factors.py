@@ -9,6 +9,7 @@ import numpy as np
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly
 
 from qpcore.arrays import EPS, Complexes, Floats
+from qpcore.equation.modes import split_into_modes
 from qpcore.equation.terms import Polynomials, Terms
 from qpcore.precision import polynomial_roots
 from qpcore.system import WRITTEN_DIGITS, QuasiPolynomial, as_float, exact_number
@@ -52,7 +53,8 @@ def _factorize(exact: Polynomials) -> Factors:
     factors = _irreducible(reduced)
     repeated = _repeated_but_for_rounding(reduced) if len(factors) == 1 == factors[0][1] else None
     tidied = repeated is not None
-    for factor, count in repeated or factors:
+    modes = [(m, count) for whole, count in repeated or factors for m in split_into_modes(whole)]
+    for factor, count in modes:
         with_origin = _with_exact_origin(factor)
         terms, shared = _without_shared_roots(Terms(with_origin))
         fixed += [root for root, _ in shared] * count

@@ -11,6 +11,7 @@ import numpy as np
 from flint import acb, acb_poly, arb
 
 from qpcore.arrays import EPS, Complexes, Floats, pairing
+from qpcore.equation.aberth import roots_of_many
 from qpcore.equation.sweeps import Sweep
 from qpcore.equation.terms import Polynomials
 from qpcore.errors import Mismatch
@@ -69,6 +70,11 @@ def zeros_near(sweep: Sweep, center: complex, p: float) -> tuple[Complexes, Floa
     series = _without_negligible_terms(series, sweep.terms.degree, trusted / unit)
     x = np.roots((series if center.imag else series.real)[::-1]).astype(np.complex128)
     x, errors = _sharpen(series, x, real=not center.imag)
+    if np.isnan(errors).any():
+        # In a large cluster the eigenvalues are not even a start.
+        x, errors = _sharpen(
+            series, _from_scratch(series, real=not center.imag), real=not center.imag
+        )
     zeros, errors = center + unit * x, unit * errors + EPS * abs(center)
     keep = np.abs(zeros - center) < trusted
     if np.isnan(errors[keep]).any():
@@ -89,6 +95,16 @@ def _without_negligible_terms(series: Complexes, degree: int, trusted: float) ->
     return series[: np.flatnonzero(matters).max(initial=0) + 1]
 
 
+def _from_scratch(series: Complexes, *, real: bool) -> Complexes:
+    at_center = int(np.flatnonzero(series)[0])
+    x = np.append(np.zeros(at_center), roots_of_many(series[at_center:][::-1, None]))
+    return _in_conjugate_pairs(x) if real else x
+
+
+def _in_conjugate_pairs(x: Complexes) -> Complexes:
+    return np.asarray((x + x[pairing(np.abs(x[:, None] - x.conj()))].conj()) / 2)
+
+
 def _sharpen(series: Complexes, x: Complexes, *, real: bool) -> tuple[Complexes, Floats]:
     """Aberth's iteration: eigenvalues are accurate only relative to the largest of them.
 
@@ -98,7 +114,7 @@ def _sharpen(series: Complexes, x: Complexes, *, real: bool) -> tuple[Complexes,
     for iteration in range(_MOST_ITERATIONS):
         powers = np.vander(x, series.size, increasing=True)
         value, slope = powers @ series, powers[:, :-1] @ slopes
-        noise = 4 * EPS * (np.abs(powers) @ np.abs(series))
+        noise = EPS * (4 * np.abs(powers) @ np.abs(series) + np.abs(x * slope))
         gaps = x[:, None] - x
         np.fill_diagonal(gaps, math.inf)
         step = 1 / (slope / value - (1 / gaps).sum(axis=1))
@@ -114,8 +130,7 @@ def _sharpen(series: Complexes, x: Complexes, *, real: bool) -> tuple[Complexes,
     nearest = np.abs(gaps).min(axis=1, initial=math.inf)
     errors = np.fmin((noise + np.abs(value)) / np.abs(slope), 2 * nearest)
     if real and iteration:
-        partner = pairing(np.abs(x[:, None] - x.conj()))
-        x = (x + x[partner].conj()) / 2
+        x = _in_conjugate_pairs(x)
     return x, np.where(moving, math.nan, errors)
 
 

@@ -69,6 +69,11 @@ class OriginSeries:
             noise[near] = self.terms.rounding * scale * polyval2d(np.abs(x), y, np.abs(self.series))
         return noise
 
+    def passing_delays(self) -> Floats:
+        """The positive delays at which a moving zero is at the origin too."""
+        roots = np.roots(self.series[0, ::-1]) / self.length
+        return np.asarray(roots.real[(roots.imag == 0) & (roots.real > 0)], dtype=np.float64)
+
     def _near(self, s: Complexes, h: Floats) -> Mask:
         return np.abs(s) * (self.terms.order * h + 1 / self.length) < _NEAR
 

@@ -161,7 +161,7 @@ class DelaySweep(Sweep):
         self.origin_zeros = origin_multiplicity(terms.exact)
 
     @cached_property
-    def _origin(self) -> OriginSeries:
+    def origin(self) -> OriginSeries:
         return OriginSeries(self.terms, self.origin_zeros)
 
     def over(self, start: float, end: float) -> Self:
@@ -179,12 +179,12 @@ class DelaySweep(Sweep):
         turning = -z * p_z
         f_s, f_p = p_s + p * turning, s * turning
         if self.origin_zeros:
-            return Values(*self._origin.divide(s, p, f, f_s, f_p, size))
+            return Values(*self.origin.divide(s, p, f, f_s, f_p, size))
         return Values(f, f_s, f_p, size)
 
     def noise(self, s: Complexes, p: Floats) -> Floats:
         noise = self.whole_noise(s, p)
-        return self._origin.divide_noise(s, p, noise) if self.origin_zeros else noise
+        return self.origin.divide_noise(s, p, noise) if self.origin_zeros else noise
 
     def first_zeros(self) -> Complexes:
         return polynomial_roots(sum(self.terms.exact, fmpq_poly()).right_shift(self.origin_zeros))

@@ -15,7 +15,7 @@ from qpcore.tracing.arcs import Arcs, Nodes, in_order
 from qpcore.tracing.junctions import Junction, enclose, opening_width
 from qpcore.tracing.step import rough_noise
 
-_MOST_GENERATIONS = 300
+_MOST_GENERATIONS = 100
 # A zero this close to the boundary, relative to |s|, may start on either side of it.
 _ON_BOUNDARY = 1e-11
 # An arc stalls within a few shortest steps of a collision; its junction reaches this many.

@@ -94,7 +94,7 @@ def enclose(
     It is widened until its ends are fit to trace from. `first_zeros` are all the zeros at the
     start of the range, where they are known exactly.
     """
-    found: list[Junction] = []
+    found: list[tuple[bool, Junction]] = []
     for attempt in range(_WIDENINGS + 1):
         check_time()
         half = width * _WIDENING**attempt
@@ -106,12 +106,11 @@ def enclose(
         distinct, clear = _fitness(sweep, region, junction)
         if distinct and clear:
             return junction
-        if distinct:
-            found.append(junction)
+        found.append((not distinct, junction))
     if not found:
         raise Mismatch("zeros that nearly collide could not be isolated", p)
-    # A zero that never clears the boundary lies along it.
-    return found[0]
+    # A zero that never clears the boundary lies along it, so the narrowest will do.
+    return min(found, key=lambda choice: choice[0])[1]
 
 
 def _isolate(

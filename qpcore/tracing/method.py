@@ -4,6 +4,7 @@ import numpy as np
 
 from qpcore.arrays import EPS
 from qpcore.crossings.find import Survey
+from qpcore.crossings.sheets import NEARLY_REPEATED
 from qpcore.equation.sweeps import GainSweep, Sweep
 from qpcore.errors import Mismatch, TraceError
 from qpcore.regions import Region
@@ -37,6 +38,8 @@ def trace_once(survey: Survey, care: Care) -> Track:
 
 def trace_checked(survey: Survey, tol: float) -> Track:
     """Trace, check against the independent count, and on a mismatch refine and try again."""
+    if survey.sheets.nearly_repeated(within=1e-6):
+        raise TraceError(NEARLY_REPEATED, parameter=survey.sweep.start)
     failures: list[Mismatch] = []
     for fineness, shortest_step in _ATTEMPTS:
         if failures:
@@ -48,6 +51,8 @@ def trace_checked(survey: Survey, tol: float) -> Track:
             failures.append(failure)
         else:
             return track
+    if survey.sheets.nearly_repeated(within=1e-4):
+        raise TraceError(NEARLY_REPEATED, parameter=failures[0].parameter)
     raise unconfirmed(survey.sweep, failures[0])
 
 
