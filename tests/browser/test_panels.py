@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.test_looks import serious_violations
 from tests.browser.view import PHONE
 
 INTEGRATOR = {"a": "s", "b": "1", "sigma0": "-2", "h_max": "2", "h": "1"}
@@ -259,6 +260,16 @@ def test_bad_input_is_explained_by_its_field(view, key, name, text, words):
     view.fill(name, "")
     expect(message).to_have_count(0)
     expect(field).not_to_have_attribute("aria-invalid", "true")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_no_panel_has_a_serious_accessibility_violation(new_view, scheme):
+    view = new_view(color_scheme=scheme).open(**INTEGRATOR | {"h": "1.8"}, decay="0.2", pade="1")
+    for key in PANELS:
+        view.open_panel(key)
+        assert serious_violations(view) == []
+    view.fill("chart_max", "0")
+    assert serious_violations(view) == []
 
 
 def test_every_panel_fits_a_phone_and_takes_a_tap(new_view):

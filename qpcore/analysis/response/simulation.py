@@ -112,8 +112,7 @@ def _edges(mesh: Ints) -> Floats:
 
 def _delay_numbers(scaled_times: Floats) -> Floats:
     # A time that rounding left just short of a multiple of h belongs after the jump there.
-    numbers: Floats = np.floor(scaled_times * (1 + 1e-15))
-    return numbers
+    return np.floor(scaled_times * (1 + 1e-15))
 
 
 def _works(stepper: Stepper, mesh: Ints, times: Floats) -> tuple[float, float]:
@@ -142,7 +141,7 @@ def _run(stepper: Stepper, mesh: Ints, times: Floats) -> tuple[Floats, Floats]:
 def _tails(sizes: Floats) -> Floats:
     """How far each piece is from resolved, judged by the sizes of its coefficients."""
     peaks = sizes.max(axis=(0, 1, 3))
-    return np.nan_to_num(sizes[..., -2:].max(axis=(0, 3)) / peaks).max(axis=1)
+    return np.asarray(np.nan_to_num(sizes[..., -2:].max(axis=(0, 3)) / peaks).max(axis=1))
 
 
 def _sample(delays: Floats, signals: Floats, mesh: Ints, scaled_times: Floats) -> Floats:
