@@ -175,12 +175,9 @@ class Locus:
             offset += track.linked.branch_count
         rows, multiplicity = _with_multiplicity(stacked(parts))
         if factorize(self.system).tidied:
-            simple = multiplicity == 1
-            h, gain = self._delay_and_gain(values[rows.value[simple]])
-            with np.errstate(all="ignore"):
-                exact = untidy(self.system, rows.s[simple], rows.error[simple], h, gain)
-            rows.s[simple], rows.error[simple] = exact
-            rows, multiplicity = _with_multiplicity(rows)
+            h, gain = self._delay_and_gain(values[rows.value])
+            s, error = untidy(self.system, rows.s, rows.error, multiplicity, h, gain)
+            rows, multiplicity = _with_multiplicity(rows._replace(s=s, error=error))
         order = np.lexsort((-rows.s.imag, -rows.s.real, rows.value))
         return rows.take(order), multiplicity[order]
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 MAX_DEGREE = 100
 MAX_MULTIPLE = 100
 # A double that prints in so few digits was written as that decimal, and not computed.
-WRITTEN_DIGITS = 11
+_WRITTEN_DIGITS = 11
 
 
 class QuasiPolynomial:
@@ -88,7 +88,7 @@ def term_name(multiple: int) -> str:
 
 def exact_number(value: float) -> fmpq:
     """The rational that a double stands for: 0.1 is 1/10, and a long one is its binary value."""
-    written = f"{value:.{WRITTEN_DIGITS}g}"
+    written = f"{value:.{_WRITTEN_DIGITS}g}"
     ratio = Fraction(written) if float(written) == value else Fraction(value)
     return fmpq(ratio.numerator, ratio.denominator)
 

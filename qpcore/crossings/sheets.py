@@ -85,7 +85,9 @@ def sample_sheets(sweep: Sweep, region: Region, height: float, fineness: float =
         check_time()
         s = region._point(t)
         successor, unresolved = _continuations(s, nodes, reach, 0.1 / fineness)
-        split = unresolved & ~_too_short(s, small_scale)
+        # Beside a root of high multiplicity a term underflows, and nothing is left to resolve.
+        lost = np.count_nonzero(np.abs(nodes.log.real) < 600, axis=0) == 0
+        split = unresolved & ~_too_short(s, small_scale) & ~(lost[:-1] & lost[1:])
         if not split.any():
             return _joined(terms, region, t, nodes, successor)
         if nodes.log.size > _MOST_SAMPLES:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import EPS, Complexes, Floats
+from qpcore.arrays import EPS, Complexes, Floats, Ints
 from qpcore.deadline import check_time
 from qpcore.equation.local import ACCURACY, Instant, polish
 from qpcore.system import QuasiPolynomial
@@ -39,8 +39,14 @@ def evaluate_given(system: QuasiPolynomial, s: Complexes, h: Floats, gain: Float
     return Given(f, f_s, size)
 
 
+@np.errstate(all="ignore")
 def untidy(
-    system: QuasiPolynomial, s: Complexes, error: Floats, h: Floats, gain: Floats
+    system: QuasiPolynomial,
+    s: Complexes,
+    error: Floats,
+    multiplicity: Ints,
+    h: Floats,
+    gain: Floats,
 ) -> tuple[Complexes, Floats]:
     """Move simple zeros of a tidied system onto those of the system as given, where they differ.
 
@@ -48,8 +54,10 @@ def untidy(
     """
     at = evaluate_given(system, s, h, gain)
     shift = np.nan_to_num(2 * (np.abs(at.f) + 5 * EPS * at.size) / np.abs(at.f_s))
+    # Rounding would scatter a multiple zero, which is reported whole.
+    shift = np.where(multiplicity > 1, np.abs(s) * (100 * EPS) ** (1 / multiplicity), shift)
     traced, s, error = s, s.copy(), np.maximum(error, shift)
-    for i in np.flatnonzero(shift > ACCURACY * np.abs(s)):
+    for i in np.flatnonzero((shift > ACCURACY * np.abs(s)) & (multiplicity == 1)):
         check_time()
         distances = np.abs(traced[(h == h[i]) & (gain == gain[i])] - s[i])
         gap = distances[distances > 0].min(initial=np.inf)

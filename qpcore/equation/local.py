@@ -97,7 +97,7 @@ def _without_negligible_terms(series: Complexes, degree: int, trusted: float) ->
 
 def _from_scratch(series: Complexes, *, real: bool) -> Complexes:
     at_center = int(np.flatnonzero(series)[0])
-    x = np.append(np.zeros(at_center), roots_of_many(series[at_center:][::-1, None]))
+    x = np.pad(roots_of_many(series[at_center:][::-1, None]).ravel(), (at_center, 0))
     return _in_conjugate_pairs(x) if real else x
 
 

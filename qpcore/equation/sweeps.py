@@ -128,9 +128,14 @@ class Sweep(ABC):
     def whole(self, s: Complexes, p: Floats) -> tuple[Complexes, Complexes, Complexes]:
         """f, f_s and the undelayed term a, with no zero divided out."""
         h = self.delay(p)
-        z = np.exp(-h * s) * self.gain(p)
+        z = _lag(s, h) * self.gain(p)
         a, f, p_s, p_z, _ = combine(self.terms, s, z)
         return f, p_s - h * z * p_z, a
+
+
+def _lag(s: Complexes, h: Floats | float) -> Complexes:
+    lag: Complexes = np.exp(s * -h)
+    return lag
 
 
 def combine(
@@ -174,7 +179,7 @@ class DelaySweep(Sweep):
         return np.ones(p.shape)
 
     def evaluate(self, s: Complexes, p: Floats) -> Values:
-        z = np.exp(-p * s)
+        z = _lag(s, p)
         _, f, p_s, p_z, size = combine(self.terms, s, z)
         turning = -z * p_z
         f_s, f_p = p_s + p * turning, s * turning
@@ -241,7 +246,7 @@ class GainSweep(Sweep):
         return p
 
     def evaluate(self, s: Complexes, p: Floats) -> Values:
-        lag = np.exp(-self.h * s)
+        lag = _lag(s, self.h)
         _, f, p_s, p_z, size = combine(self.terms, s, lag * p)
         f_p = lag * p_z
         return Values(f, p_s - self.h * p * f_p, f_p, size)

@@ -194,7 +194,7 @@ class TestGain:
         (breakaway,) = locus.collisions
         assert (breakaway.parameter, breakaway.s) == pytest.approx((1 / math.e, -1), rel=1e-9)
 
-    @pytest.mark.parametrize("order", [2, 3, 8, 20])
+    @pytest.mark.parametrize("order", [2, 3, 8, 20, 100])
     @pytest.mark.parametrize("sigma0", [-1, 0])
     def test_multiple_poles_inside_and_on_the_boundary(self, order, sigma0):
         system = qpcore.QuasiPolynomial([1] + [0] * order, [1])
@@ -214,3 +214,55 @@ class TestGain:
         system = qpcore.QuasiPolynomial([1, 0], [0], [1])
         locus = qpcore.trace_gain(system, h=0.5, sigma0=-3, k_max=2)
         assert_same_zeros(locus.zeros_at(1.5), lambert_zeros(1.5**2, 1, -3))
+
+
+class TestSystemsOfManyStates:
+    @staticmethod
+    def modes(eigenvalues, gains, h, sigma0):
+        """The zeros of the product of s - λ - μz."""
+        k = np.arange(-40, 41)[:, None]
+        zeros = (eigenvalues + lambertw(gains * h * np.exp(-eigenvalues * h), k) / h).ravel()
+        return zeros[zeros.real > sigma0]
+
+    def test_diffusion_with_delayed_damping(self):
+        laplacian = 2 * np.eye(30) - np.eye(30, k=1) - np.eye(30, k=-1)
+        locus = qpcore.trace(qpcore.from_state_space(-laplacian, -np.eye(30)), sigma0=-1, h_max=1)
+        expected = self.modes(-np.linalg.eigvalsh(laplacian), -1, 1, -1)
+        assert_same_zeros(locus.zeros_at(1), expected)
+
+    def test_a_directed_ring_of_agents(self):
+        coupling = np.roll(np.eye(9), 1, axis=0) - np.eye(9)
+        system = qpcore.from_state_space(-0.1 * np.eye(9), coupling)
+        gains = np.exp(2j * np.pi * np.arange(1, 9) / 9) - 1
+        expected = np.append(self.modes(-0.1, gains, 1, -2), -0.1)
+        assert_same_zeros(qpcore.trace(system, sigma0=-2, h_max=1).zeros_at(1), expected)
+
+    def test_identical_subsystems_in_rotated_coordinates(self):
+        rng = np.random.default_rng(1)
+        turn = np.linalg.qr(rng.normal(size=(5, 5)))[0]
+        poles, gains = np.array([-0.3, -0.3, -1, -1, 0.2]), np.array([-1, -1, 0.5, 0.5, -2])
+        system = qpcore.from_state_space(*(turn * d @ turn.T for d in (poles, gains)))
+        locus = qpcore.trace(system, sigma0=-2, h_max=1.5)
+        assert_same_zeros(locus.zeros_at(1.5), self.modes(poles, gains, 1.5, -2))
+
+    def test_a_factor_that_almost_repeats_is_refused_with_its_cause(self):
+        with pytest.raises(qpcore.TraceError, match="repeated factor"):
+            qpcore.trace(qpcore.parse("(s + exp(-h s))^2 + 9e-13"), sigma0=-3, h_max=1)
+
+
+def test_a_zero_passes_through_a_double_zero_at_the_origin():
+    # The product of s - φ(1 - z) for both golden ratios φ; one zero passes 0 at h = 1/φ.
+    system = qpcore.parse("s^2 - s(1 - exp(-h s)) - (1 - exp(-h s))^2")
+    golden = (1 + 5**0.5) / 2
+    locus = qpcore.trace(system, sigma0=0, h_max=1)
+    assert [(c.parameter, c.direction) for c in locus.crossings] == [(pytest.approx(1 / golden), 1)]
+    assert_same_zeros(locus.zeros_at(1), [golden + lambertw(-golden * math.exp(-golden))])
+    report = qpcore.stability(system, h_max=1)
+    assert (report.verdict(0.6), report.verdict(0.62)) == ("marginal", "unstable")
+
+
+def test_terms_of_very_different_size():
+    system = qpcore.QuasiPolynomial([1e-22, 2e-15, 1e-7, 1], [3e-12, 2], [5e-15, 1e-3, 0.4], [0.6])
+    locus = qpcore.trace(system, h_max=5e-9)
+    assert locus.confirm(5e-9) > 20
+    assert locus.table([5e-9]).residual.max() < 1e-12

@@ -1,0 +1,48 @@
+"""A sample of the random campaign, and every seed on which it has found a fault."""
+
+import numpy as np
+import pytest
+from scipy.special import lambertw
+
+import qpcore
+from benchmarks.campaign.compare import fault
+from benchmarks.campaign.problems import KINDS
+from benchmarks.campaign.reference import reference_zeros
+from tests.known import assert_same_zeros, cases, with_conjugates
+
+HARD_SEEDS = {
+    "a cluster beside a tiny delay's far zeros": [237, 1134, 1511],
+    "a root shared only up to rounding": [354, 7105, 7768, 7963],
+    "a zero at or beside the origin": [380, 646, 1829, 3090, 3332, 3662, 4182, 6405, 6517, 9369],
+    "a zero of multiplicity five or six": [966, 1447, 1603, 1863, 8507],
+    "a computed coefficient that prints short": [2397, 2631, 7597, 8260, 9326, 9898],
+}
+
+
+@pytest.mark.parametrize("seed", [seed for seeds in HARD_SEEDS.values() for seed in seeds])
+def test_hard_seeds(seed):
+    assert fault(seed) is None
+
+
+@pytest.mark.parametrize("seed", range(3 * len(KINDS)))
+def test_each_kind(seed):
+    assert fault(seed) is None
+
+
+def test_the_campaign_notices_a_lost_zero(monkeypatch):
+    table = qpcore.Locus.table
+    monkeypatch.setattr(qpcore.Locus, "table", lambda locus, values: table(locus, values)[1:])
+    assert "is missing" in fault(0)
+
+
+def test_the_reference_gives_lambert_w():
+    found = reference_zeros([np.array([1.0, 0]), np.array([1.0])], 1.0, -4)
+    expected = lambertw(-1, np.arange(-20, 20))
+    assert_same_zeros(found[found.real > -4], expected[expected.real > -4], rel=1e-12)
+
+
+@pytest.mark.parametrize("case", cases("families"))
+def test_the_reference_gives_the_known_zeros(case):
+    check = case["checks"][-1]
+    found = reference_zeros([np.array(term) for term in case["terms"]], check["h"], case["sigma0"])
+    assert_same_zeros(found[found.real > case["sigma0"]], with_conjugates(check["zeros"]))
