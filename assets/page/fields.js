@@ -37,13 +37,16 @@
 
     /** The key of the tab that holds this field, if one does. */
     panelOf(name) {
-      return this.element(name)?.closest("[role=tabpanel]")?.id.replace(/-panel$/, "");
+      return this.element(name)
+        ?.closest("[role=tabpanel]")
+        ?.id.replace(/-panel$/, "");
     }
 
     /** The texts that a switch or a fixed menu can hold; null where any text will do. */
     choices(name) {
       const field = this.element(name);
-      const options = field && !field.closest(".lists-parameters") ? all("button, option", field) : [];
+      const options =
+        field && !field.closest(".lists-parameters") ? all("button, option", field) : [];
       return options.length ? options.map((option) => option.value) : null;
     }
 
@@ -71,7 +74,8 @@
         button.setAttribute("aria-pressed", button.value === text);
       }
       const control = field.querySelector(CONTROLS);
-      if (!control || control.value === text) return;
+      // Only the control being typed in is sure to hold its newest text: Dash writes late.
+      if (!control || (control === document.activeElement && control.value === text)) return;
       // Dash would put back what it remembers of its own inputs.
       if (control.matches(".field input")) dash_clientside.set_props(control.id, { value: text });
       else control.value = text;

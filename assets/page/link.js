@@ -39,13 +39,19 @@
     if (!version && hash.length > 1) faults.push("its end is missing");
     if (unread.length) faults.push(`“${unread.slice(0, 3).join("”, “")}” could not be read`);
     const advice = "Defaults stand in for what was lost, so check the form.";
-    return { texts, fault: faults.length ? `This link is damaged: ${faults.join(", and ")}. ${advice}` : null };
+    return {
+      texts,
+      fault: faults.length ? `This link is damaged: ${faults.join(", and ")}. ${advice}` : null,
+    };
   }
 
   function unquote(pair) {
     const [name, ...rest] = pair.split("=");
     try {
-      return [decodeURIComponent(name), rest.length ? decodeURIComponent(rest.join("=")) : undefined];
+      return [
+        decodeURIComponent(name),
+        rest.length ? decodeURIComponent(rest.join("=")) : undefined,
+      ];
     } catch {
       return [name];
     }

@@ -20,6 +20,8 @@
     /** The fields typed by hand, and the numeric delay last seen; see callbacks/scene.py. */
     #typed = new Set();
     #lastDelay = undefined;
+    /** The parameters in the system's text, or null until the server has read it. */
+    #named = null;
     /** Whether the last edit was typed, and whether a link or an example has just been opened. */
     #typing = false;
     #fresh = true;
@@ -38,7 +40,7 @@
         (link) => this.#openLink(link),
       );
       const { fields, requests, tabs } = this;
-      const onSlide = (name, text) => fields.set({ [name]: text }).length && this.#record(name);
+      const onSlide = (name, text) => this.#slid(name, text);
       this.results = new app.Results({ fields, requests, tabs, onSlide });
       const inSystem = (name) => fields.element(name)?.closest("#system");
       this.systemFields = Object.keys(fields.defaults).filter(inSystem);
@@ -56,10 +58,13 @@
       const { fields, results } = this;
       const { h, h_max } = { ...fields.values, ...texts };
       // The gain is swept at the delay where the slider stood.
-      const changed = fields.set(texts.sweep === "gain" && !h.trim() ? { ...texts, h: h_max } : texts);
-      const slider = fields.values.sweep === "gain" ? "k" : "h";
+      const changed = fields.set(
+        texts.sweep === "gain" && !h.trim() ? { ...texts, h: h_max } : texts,
+      );
+      const slider = this.#slider;
       const inForm = (name) => name !== slider && name !== "panel" && !fields.panelOf(name);
       if (!changed.length) return;
+      if (changed.some((name) => this.systemFields.includes(name))) this.#named = null;
       this.#record(Object.keys(texts).join());
       if (changed.some(inForm)) this.#schedule(typing);
       else if (changed.includes(results.symbol)) results.read(fields.values[slider]);
@@ -86,6 +91,16 @@
       }
       if (this.#dirty && !this.#typing) this.#send();
       this.#showBusy();
+    }
+
+    get #slider() {
+      return this.fields.values.sweep === "gain" ? "k" : "h";
+    }
+
+    /** The slider of a plot that belongs to another problem or sweep leaves the form alone. */
+    #slid(name, text) {
+      if (this.#fresh || name !== this.#slider) return;
+      if (this.fields.set({ [name]: text }).length) this.#record(name);
     }
 
     #edit(name, text) {
@@ -125,7 +140,9 @@
     #showForm(scene, request) {
       const { fields } = this;
       const untouched = ([name]) => fields.values[name] === request.fields[name];
-      const adopted = fields.set(Object.fromEntries(Object.entries(scene.adopted).filter(untouched)));
+      const adopted = fields.set(
+        Object.fromEntries(Object.entries(scene.adopted).filter(untouched)),
+      );
       for (const name of adopted) this.#typed.delete(name);
       this.#lastDelay = "delay" in scene ? scene.delay : (this.#lastDelay ?? null);
       if (scene.parameters) this.parameters.show(scene.parameters, fields.values);
@@ -136,7 +153,8 @@
       const picked = scene.sigma0 != null && !fields.values.sigma0.trim();
       const hint = picked ? `auto: ${app.shortDigits(scene.sigma0)}` : "automatic";
       document.getElementById("field-sigma0").placeholder = hint;
-      if (adopted.length) this.#record();
+      this.#named = scene.parameters ? Object.keys(scene.parameters) : null;
+      if (adopted.length || (location.hash && !this.#fresh)) this.#record();
       if (!scene.error) return app.messages.clearError(FORM_ERROR);
       const wait = Math.max(0, this.#editedAt + COMPLAIN_MS - performance.now());
       this.#errorTimer = setTimeout(() => this.#showError(scene.error), wait);
@@ -161,7 +179,8 @@
       const { results, fields } = this;
       this.tabs.forget();
       if (store === SCENE) this.#markStale(true);
-      const retry = () => (store === SCENE ? this.#send() : results.read(fields.values[results.symbol]));
+      const retry = () =>
+        store === SCENE ? this.#send() : results.read(fields.values[results.symbol]);
       app.messages.notify(`The request failed. ${message}`, retry);
     }
 
@@ -174,13 +193,14 @@
     #showBusy() {
       const busy = !this.requests.idle || this.#sendTimer !== null || this.#errorTimer !== null;
       document.body.dataset.state = !busy ? "idle" : this.requests.idle ? "pausing" : "busy";
+      // A slow trace fades the old result, though not under a parameter's slider, which it follows.
+      const replacing = Boolean(this.requests.waiting(SCENE)) && (this.#typing || this.#fresh);
+      document.body.classList.toggle("tracing", replacing);
       this.tabs.showWaiting();
     }
 
     #openExample({ key, fields: texts }) {
-      const { values } = this.fields;
-      const kept = [...this.systemFields, "panel"].map((name) => [name, values[name]]);
-      this.#open({ ...Object.fromEntries(kept), ...texts });
+      this.#open({ ...texts, panel: this.fields.values.panel });
       this.#record(key);
       document.querySelector(".verdict").scrollIntoView({ block: "nearest" });
     }
@@ -197,6 +217,7 @@
       this.fields.replace(texts);
       this.tabs.open(this.fields.values.panel);
       this.#typed.clear();
+      this.#named = null;
       this.#lastDelay = undefined;
       this.#editedAt = -Infinity;
       this.#fresh = true;
@@ -212,9 +233,8 @@
     /** What the form shows, and anything else that has been changed. */
     #linkTexts() {
       const { fields } = this;
-      const named = this.parameters.fields;
       const wanted = ([name, text]) => {
-        if (app.isParameter(name)) return this.#fresh || named.includes(name);
+        if (app.isParameter(name)) return this.#named?.includes(name.slice(2)) ?? true;
         return text !== fields.defaults[name] || (fields.isVisible(name) && !fields.panelOf(name));
       };
       return Object.fromEntries(Object.entries(fields.values).filter(wanted));

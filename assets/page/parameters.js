@@ -11,10 +11,6 @@
       this.onSlide = onSlide;
     }
 
-    get fields() {
-      return [...this.#rows.keys()].map((name) => `p.${name}`);
-    }
-
     /** `values` maps names to numbers, or to null where a box could not be read. */
     show(values, texts) {
       const names = Object.keys(values);
@@ -40,7 +36,9 @@
       const field = `p.${name}`;
       const slider = element("input", { type: "range", "aria-label": `${name} slider` });
       const box = element("input", { type: "text", id: `field-${field}`, autocomplete: "off" });
-      slider.addEventListener("input", () => this.onSlide(field, (slider.dataset.text = slider.value)));
+      slider.addEventListener("input", () =>
+        this.onSlide(field, (slider.dataset.text = slider.value)),
+      );
       const label = element("label", { for: box.id, title: name }, name);
       return element("div", { class: "parameter", "data-field": field }, label, slider, box);
     }
@@ -48,7 +46,9 @@
     #listInMenus(names, texts) {
       for (const menu of document.querySelectorAll(".lists-parameters select")) {
         for (const option of menu.querySelectorAll(".named")) option.remove();
-        menu.append(...names.map((name) => app.element("option", { class: "named", value: name }, name)));
+        menu.append(
+          ...names.map((name) => app.element("option", { class: "named", value: name }, name)),
+        );
         const chosen = texts[menu.closest("[data-field]").dataset.field];
         if (names.includes(chosen)) menu.value = chosen;
       }
@@ -58,7 +58,8 @@
   /** The range runs from 0 to about twice the value, and stays while the value suits it. */
   function place(slider, value) {
     const [low, high] = [Number(slider.min), Number(slider.max)];
-    const suits = low <= value && value < high && (value === 0 || Math.abs(value) > (high - low) / 20);
+    const suits =
+      low <= value && value < high && (value === 0 || Math.abs(value) > (high - low) / 20);
     if (!suits) {
       const size = 2 * Math.abs(value) || 1;
       const reach = app.roundTo(size, app.decade(size));

@@ -65,6 +65,8 @@
     if (response.ok) return null;
     // A proxy may answer with a whole page of its own.
     const plain = body.type.startsWith("text/plain") && body.size > 0 && body.size < 400;
-    return plain ? (await body.text()).trim() : `The server answered with error ${response.status}.`;
+    return plain
+      ? (await body.text()).trim()
+      : `The server answered with error ${response.status}.`;
   }
 }

@@ -39,19 +39,23 @@
     /** `asked` holds the fields as they were sent. */
     show(scene, asked, keepView) {
       const { player } = this;
-      document.getElementById("player").classList.add("loaded");
+      document.body.classList.add("loaded");
       const sliding = player.moving && keepView;
       if (!sliding) player.halt();
       this.shown = { ...asked, ...scene.adopted };
       this.requests.forget(READING);
       this.tabs.forget();
-      player.show(scene.animation, { value: sliding ? player.value : scene.reading.value, keepView });
+      player.show(scene.animation, {
+        value: sliding ? player.value : scene.reading.value,
+        keepView,
+      });
       app.tables.nameSweep(this.symbol);
-      if (sliding) return;
+      if (sliding) return this.#leave();
       // The slider may have moved while the server worked.
       const text = this.fields.values[this.symbol];
-      if ([asked, this.shown].some((texts) => texts[this.symbol] === text)) this.#settle(scene.reading);
-      else if (parseFloat(text) === Number(text)) player.moveTo(Number(text));
+      this.#settle(scene.reading);
+      if ([asked, this.shown].some((texts) => texts[this.symbol] === text)) return;
+      if (parseFloat(text) === Number(text)) player.moveTo(Number(text));
       else this.read(text);
     }
 
@@ -66,16 +70,10 @@
       if (!request) return;
       app.messages.clearNotice({ failuresOnly: true });
       const { error } = reading;
-      if (!error) {
-        this.shown = request.fields;
-        this.onSlide(this.symbol, this.shown[this.symbol]);
-        this.#settle(reading);
-      } else {
-        const { element, box } = this.player.transport;
-        const control = error.field === this.symbol ? box : null;
-        app.messages.showError(VALUE_ERROR, { ...error, offers: [] }, { anchor: element, control });
-        if (!control) this.#leave({ keepError: true });
-      }
+      if (error) return this.#refuse(error);
+      this.shown = request.fields;
+      this.onSlide(this.symbol, this.shown[this.symbol]);
+      this.#settle(reading);
     }
 
     /** Brings the open panel, and what it draws on the plot, up to date. */
@@ -85,13 +83,23 @@
       if (!this.shown) return;
       const names = Object.keys(fields.defaults).filter((name) => fields.panelOf(name));
       const own = Object.fromEntries(names.map((name) => [name, fields.values[name]]));
-      if (!this.player.moving) tabs.ask({ ...this.shown, ...own, panel: tabs.key }, this.symbol, app.theme());
+      if (!this.player.moving)
+        tabs.ask({ ...this.shown, ...own, panel: tabs.key }, this.symbol, app.theme());
       this.player.plane.setOverlay(tabs.overlay);
     }
 
-    #leave({ keepError = false } = {}) {
+    /** Either the value was no good and the slider stays, or the zeros there were not confirmed. */
+    #refuse(error) {
+      const { element, box } = this.player.transport;
+      const control = error.field === this.symbol ? box : null;
+      if (control) this.onSlide(this.symbol, this.shown[this.symbol]);
+      else this.#leave();
+      app.messages.showError(VALUE_ERROR, { ...error, offers: [] }, { anchor: element, control });
+    }
+
+    #leave() {
       this.requests.forget(READING);
-      if (!keepError) app.messages.clearError(VALUE_ERROR);
+      app.messages.clearError(VALUE_ERROR);
       document.getElementById("zeros-panel").classList.add("behind");
     }
 

@@ -19,7 +19,11 @@
   };
 
   const magnitude = (value) =>
-    value === null ? NONE : value === 0 ? "0" : value.toExponential(0).replace("-", "−").replace("+", "");
+    value === null
+      ? NONE
+      : value === 0
+        ? "0"
+        : value.toExponential(0).replace("-", "−").replace("+", "");
 
   const chosen = ({ event }) => event.type !== "keydown" || ["Enter", " "].includes(event.key);
 
@@ -43,8 +47,10 @@
       const longest = texts.reduce((a, b) => (b.length > a.length ? b : a), "");
       return { key, newWidth: Math.max(measure(longest, 400), measure(headerName, 600)) };
     });
-    const spare = table.clientWidth - SCROLLBAR_PX - columns.reduce((sum, c) => sum + c.newWidth, 0);
-    for (const column of columns) column.newWidth += Math.max(0, Math.floor(spare / columns.length));
+    const spare =
+      table.clientWidth - SCROLLBAR_PX - columns.reduce((sum, c) => sum + c.newWidth, 0);
+    for (const column of columns)
+      column.newWidth += Math.max(0, Math.floor(spare / columns.length));
     api.setColumnWidths(columns);
   }
 
@@ -77,10 +83,11 @@
   const withGrid = (id, action) =>
     requestAnimationFrame(() => setTimeout(() => dash_ag_grid.getApiAsync(id).then(action)));
   // Going round Dash's store spares it a copy of every row.
-  const fill = (id, rows) => withGrid(id, (api) => {
-    api.setGridOption("rowData", rows);
-    fitColumns({ api });
-  });
+  const fill = (id, rows) =>
+    withGrid(id, (api) => {
+      api.setGridOption("rowData", rows);
+      fitColumns({ api });
+    });
 
   app.tables = {
     /** The server sends columns, which are smaller than rows. */

@@ -32,13 +32,17 @@
   /** Exactly this many significant digits, with a true minus sign. */
   app.fixedDigits = (value, digits) => {
     if (value === 0) return "0";
-    const text = Math.abs(value) < 1e-4 ? value.toExponential(digits - 1) : value.toPrecision(digits);
+    const text =
+      Math.abs(value) < 1e-4 ? value.toExponential(digits - 1) : value.toPrecision(digits);
     return text.replace("e+", "e").replaceAll("-", "−");
   };
 
   /** At most this many significant digits. */
   app.shortDigits = (value, digits = 6) =>
-    app.fixedDigits(value, digits).replace(/(\.\d*?)0*(?=e|$)/, "$1").replace(/\.(?=e|$)/, "");
+    app
+      .fixedDigits(value, digits)
+      .replace(/(\.\d*?)0*(?=e|$)/, "$1")
+      .replace(/\.(?=e|$)/, "");
 
   app.complexText = (real, imag, digits) => {
     if (imag === 0) return app.shortDigits(real, digits);

@@ -48,7 +48,12 @@
         this.#stroke(this.trail, this.bands[this.bandsDrawn], this.bandsDrawn, this.lineWidth);
       }
       this.#clear(this.front);
-      this.#stroke(this.front, this.curves.path(this.#bandStart(band), value), band, this.lineWidth);
+      this.#stroke(
+        this.front,
+        this.curves.path(this.#bandStart(band), value),
+        band,
+        this.lineWidth,
+      );
       if (chain !== null) this.#chain(chain);
       if (picked !== null) this.#highlight(picked, zeros);
       this.#dots(zeros, unstable);

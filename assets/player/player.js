@@ -125,7 +125,10 @@
 
   /** With no server to read expressions, the box takes a decimal or a multiple of pi. */
   function plainNumber(text) {
-    const [, factor, pi] = text.trim().replace(",", ".").match(/^(.*?)[\s*]*(pi|π)?$/);
+    const [, factor, pi] = text
+      .trim()
+      .replace(",", ".")
+      .match(/^(.*?)[\s*]*(pi|π)?$/);
     const value = (factor ? Number(factor) : pi ? 1 : NaN) * (pi ? Math.PI : 1);
     return Number.isFinite(value) ? value : null;
   }

@@ -149,6 +149,26 @@ def test_slider_moved_during_a_trace_stays_moved(view):
     expect(view.verdict).to_have_text("Unstable at h = 2.5")
 
 
+@pytest.mark.parametrize(
+    ("button", "verdict", "h"),
+    [
+        ('[data-example="switches"]', "Stable at h = 4.7", "4.7"),
+        ('#field-sweep [value="gain"]', "Stable at k = 1", "1"),
+    ],
+    ids=["example", "gain"],
+)
+def test_the_old_plots_slider_leaves_a_new_problem_alone(view, button, verdict, h):
+    view.open(**TUNABLE)
+    held = hold_requests(view)
+    view.page.click(button)
+    wait_until(view, lambda: held)
+    view.page.mouse.click(*view.slider_point(0.5))
+    view.page.unroute(CALLBACKS)
+    view.settle()
+    expect(view.verdict).to_have_text(verdict)
+    expect(view.field("h")).to_have_value(h)
+
+
 @pytest.mark.parametrize("killed", [True, False], ids=["killed worker", "no server"])
 def test_a_failed_request_is_reported(view, killed):
     view.open()

@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.lambert import lambert_zeros
-from tests.browser.view import wait_until
+from tests.browser.view import CALLBACKS, hold_requests, wait_until
 from tests.known import assert_same_zeros
 
 # Links like these are in lecture notes. Never edit them: make the page read them.
@@ -56,17 +56,30 @@ def test_copy_link_and_reload_restore_everything(new_view):
     assert view.page.evaluate("delaylocus.address()") == link
 
 
+def test_parameters_stay_in_the_link_when_edits_outrun_answers(view):
+    view.open()
+    held = hold_requests(view)
+    view.page.click('[data-example="pid"]')
+    wait_until(view, lambda: held)
+    view.page.evaluate("delaylocus.setFields({h_max: '3'})")
+    view.page.unroute(CALLBACKS)
+    view.settle()
+    wait_until(view, lambda: "h_max=3" in view.page.url)
+    assert "p.kp=2&" in view.page.url
+
+
 def test_back_undoes_one_change_at_a_time(view):
     view.open().example("collision")
+    end = view.field("h_max").input_value()
     view.field("h_max").press("End")
     view.field("h_max").press_sequentially("55", delay=30)
     view.settle()
     view.set_value("0.5")
     for step, verdict, h_max in [
-        (view.page.go_back, "Stable at h = 0.367879", "0.755"),
-        (view.page.go_back, "Stable at h = 0.367879", "0.7"),
+        (view.page.go_back, "Stable at h = 0.367879", f"{end}55"),
+        (view.page.go_back, "Stable at h = 0.367879", end),
         (view.page.go_back, "Marginal at h = 3.14159", "pi"),
-        (view.page.go_forward, "Stable at h = 0.367879", "0.7"),
+        (view.page.go_forward, "Stable at h = 0.367879", end),
     ]:
         step()
         view.settle()
