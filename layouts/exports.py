@@ -16,7 +16,7 @@ def build_menu() -> Component:
     rows = [
         _row("zeros", "Zeros", "at the slider's value", _TABLE),
         _row("crossings", "Crossings", "axis, boundary and collisions", _TABLE),
-        _row("branches", "Branches", "every traced point", _TABLE),
+        _row("branches", "Branches", "the path of each zero", _TABLE),
         _row("plane", "s-plane", "as zoomed", _IMAGES),
         _row("panel", "Open tab", "its figure", _IMAGES),
         _row("animation", "Animation", "one file, plays offline", {"html": "HTML"}),

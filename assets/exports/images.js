@@ -19,12 +19,16 @@
     const x = (box.left + parseFloat(style.getPropertyValue("--x")) - area.left) / area.width;
     const y = (area.bottom - box.top - parseFloat(style.getPropertyValue("--y"))) / area.height;
     const line = { color: style.getPropertyValue("--accent").trim(), width: 2.5 };
-    const common = { xref: "paper", yref: "paper", line };
-    if (figure.dataset.figure !== "chart") return { ...common, type: "line", x0: x, x1: x, y0: 0, y1: 1 };
+    const common = { xref: "paper", yref: "paper", line, showlegend: true };
+    if (figure.dataset.figure !== "chart") {
+      return { ...common, type: "line", name: app.sliderText(), x0: x, x1: x, y0: 0, y1: 1 };
+    }
     const around = { x0: -RING_PX, x1: RING_PX, y0: -RING_PX, y1: RING_PX };
     const anchor = { xanchor: x, yanchor: y, xsizemode: "pixel", ysizemode: "pixel" };
-    return { ...common, type: "circle", ...anchor, ...around };
+    return { ...common, type: "circle", name: "this design", ...anchor, ...around };
   }
+
+  app.sliderText = () => `${app.page.results.symbol} = ${app.shortDigits(app.value())}`;
 
   app.images = {
     /** The element that holds the open tab's figure, once it has been drawn. */
@@ -46,7 +50,9 @@
       const extra = structuredClone(overlay) ?? {};
       [layout.xaxis.range, layout.yaxis.range] = [ranges.x, ranges.y];
       layout.shapes.push(...(extra.shapes ?? []));
-      return { data: [...data, ...(extra.data ?? [])], layout };
+      // The zeros are the last trace, and stay on top.
+      data.splice(-1, 0, ...(extra.data ?? []));
+      return { data, layout };
     },
 
     /** Resolves to the content of a file, for the format "svg" or "png". */

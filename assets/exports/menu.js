@@ -37,9 +37,8 @@
       button.disabled = !(button.dataset.subject === "panel" ? panel.ready : shown);
     }
     if (!shown) return;
-    const at = `at ${app.page.results.symbol} = ${app.shortDigits(app.value())}`;
-    write(part("zeros-note"), at);
-    write(part("plane-note"), `as zoomed, ${at}`);
+    write(part("zeros-note"), `at ${app.sliderText()}`);
+    write(part("plane-note"), `as zoomed, at ${app.sliderText()}`);
   }
 
   function caution() {

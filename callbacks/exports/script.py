@@ -36,9 +36,10 @@ print(locus.table([{symbol}]).to_string(index=False))
 
 def source(problem: Problem) -> str:
     locus = problem.locus
-    system = [repr(text) for text in problem.texts]
+    system = [_literal(text) for text in problem.texts]
     if problem.parameters:
-        system.append(f"parameters={problem.parameters!r}")
+        values = (f"{_literal(name)}: {value!r}" for name, value in problem.parameters.items())
+        system.append(f"parameters={{{', '.join(values)}}}")
     # A σ0 that was picked for the user is written out, so that later releases give the same zeros.
     region = f"region=qpcore.{locus.region!r}"
     options = [region if locus.sigma0 is None else f"sigma0={float(locus.sigma0)!r}"]
@@ -61,9 +62,15 @@ def source(problem: Problem) -> str:
     )
 
 
+def _literal(text: str) -> str:
+    """A string literal. The rows of a pasted matrix keep a line each."""
+    lines = map(repr, text.splitlines(keepends=True) or [""])
+    return "\n    ".join(line if '"' in line else f'"{line[1:-1]}"' for line in lines)
+
+
 def _call(result: str, function: str, arguments: list[str]) -> str:
     opening = f"{result} = qpcore.{function}("
     line = f"{opening}{', '.join(arguments)})"
-    if len(line) <= _LINE_LENGTH:
+    if len(line) <= _LINE_LENGTH and "\n" not in line:
         return line
     return "\n".join([opening, *(f"    {argument}," for argument in arguments), ")"])

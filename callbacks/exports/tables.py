@@ -9,9 +9,13 @@ import numpy as np
 
 from callbacks.problem import FAILURES, Problem
 from qpcore.crossings.find import Crossing
-from qpcore.plots.locus_paths import Paths
 
 Row = Sequence[object]
+
+_BRANCH_COLUMNS = ["branch", "real", "imag", "sensitivity_real", "sensitivity_imag"]
+# The finest of these grids is used that adds no more than about so many rows.
+_GRID_STEPS = (200, 100, 50, 20, 1)
+_GRID_ROWS = 100_000
 
 
 def zeros(problem: Problem) -> str:
@@ -36,15 +40,20 @@ def crossings(problem: Problem) -> tuple[str, str | None]:
 
 
 def branches(problem: Problem) -> str:
-    paths = Paths.of(problem.locus)
-    branch = np.repeat(np.arange(paths.edges.size - 1), np.diff(paths.edges))
-    slope = np.where(np.isfinite(paths.slope), paths.slope, complex(math.nan, math.nan))
-    columns = (paths.parameter, branch, paths.s.real, paths.s.imag, slope.real, slope.imag)
-    return _csv(
-        problem,
-        ["branch", "real", "imag", "sensitivity_real", "sensitivity_imag"],
-        zip(*(column.tolist() for column in columns), strict=True),
-    )
+    """The tracer's own steps are too few to plot with straight lines, so a grid joins them."""
+    locus = problem.locus
+    steps = next(n for n in _GRID_STEPS if n * len(locus.branches) <= _GRID_ROWS)
+    grid = locus.table(np.linspace(locus.start, locus.end, steps + 1))
+    points: dict[tuple[int, float], Row] = {
+        (row[1], row[0]): row
+        for row in grid[["parameter", *_BRANCH_COLUMNS]].itertuples(index=False)
+        if row[1] >= 0
+    }
+    for number, branch in enumerate(locus.branches):
+        slopes = np.where(np.isfinite(branch.slope), branch.slope, complex(math.nan, math.nan))
+        for value, s, slope in zip(branch.parameter, branch.s, slopes, strict=True):
+            points[number, value] = (value, number, s.real, s.imag, slope.real, slope.imag)
+    return _csv(problem, _BRANCH_COLUMNS, (points[key] for key in sorted(points)))
 
 
 def _rows(event: str, found: Iterable[Crossing]) -> list[Row]:
