@@ -3,8 +3,9 @@
 from qpcore.analysis.abscissa import abscissa
 from qpcore.analysis.chart import stability_chart
 from qpcore.analysis.pade import pade
+from qpcore.analysis.requirement import d_stability
 from qpcore.analysis.response import time_response
-from qpcore.analysis.stability import d_stability, gain_stability, stability
+from qpcore.analysis.stability import gain_stability, stability
 from qpcore.errors import InputError, LimitError, TraceError
 from qpcore.inputs import from_loop, from_state_space, parse
 from qpcore.locus import Locus

@@ -1,6 +1,5 @@
 """The result of a trace: every zero in the region, at every value of the swept parameter."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,8 +14,8 @@ from qpcore.crossings.find import Crossing, merged
 from qpcore.equation.factors import factorize
 from qpcore.equation.given import untidy
 from qpcore.errors import InputError, Mismatch
-from qpcore.precision import polynomial_roots
 from qpcore.regions import HalfPlane, Region
+from qpcore.roots import polynomial_roots
 from qpcore.system import QuasiPolynomial
 from qpcore.table import zero_table
 from qpcore.tracing.branches import NO_BRANCH, Branch, assemble
@@ -121,9 +120,7 @@ class Locus:
         """The real part that a neutral system's rightmost chain approaches; otherwise None."""
         value = real_number(value, "value")
         h, gain = (value, 1.0) if self.h is None else (self.h, value)
-        sizes = [np.abs(t.sweep.terms.chain_multipliers).max(initial=0) for t in self._tracks]
-        size = gain * max(sizes, default=0)
-        return math.log(size) / h if size > 0 and h > 0 else None
+        return factorize(self.system).chain_line(h, gain)
 
     def zeros_at(self, value: float) -> Complexes:
         """The zeros in the region: conjugates included, repeated if multiple, rightmost first."""

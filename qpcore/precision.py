@@ -3,12 +3,8 @@
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import cast
 
-import numpy as np
-from flint import acb, ctx, fmpq_poly
-
-from qpcore.arrays import Complexes
+from flint import ctx
 
 # FLINT keeps one precision for the whole process, so threads take turns.
 _turn = threading.RLock()
@@ -18,12 +14,3 @@ _turn = threading.RLock()
 def high_precision(bits: int = 256) -> Iterator[None]:
     with _turn, ctx.workprec(bits):
         yield
-
-
-def polynomial_roots(polynomial: fmpq_poly) -> Complexes:
-    """Every root, repeated by multiplicity, right to the last digit whatever its conditioning."""
-    with high_precision(64):
-        # FLINT's type stubs leave out the multiplicities.
-        found = cast(list[tuple[acb, int]], polynomial.complex_roots())
-        roots = [complex(root) for root, count in found for _ in range(count)]
-    return np.array(roots, dtype=np.complex128)

@@ -9,7 +9,8 @@ from qpcore.equation.factors import factorize
 from qpcore.equation.sweeps import DelaySweep, GainSweep, Sweep
 from qpcore.equation.terms import Terms
 from qpcore.errors import InputError
-from qpcore.limits import dominant_sigma0, surveys_within
+from qpcore.limits.refusal import surveys_within
+from qpcore.limits.search import dominant_sigma0
 from qpcore.locus import Locus
 from qpcore.regions import HalfPlane, Region
 from qpcore.system import QuasiPolynomial

@@ -7,8 +7,7 @@ import qpcore
 from callbacks.panels.section import Answer, attempt, keep_zoom, listen, outputs
 from callbacks.problem import Problem
 from layouts.panels.decay import show
-from qpcore.analysis.abscissa import Abscissa
-from qpcore.analysis.gain_sweep import gain_abscissa
+from qpcore.analysis.abscissa import Abscissa, gain_abscissa
 from qpcore.plots.abscissa import abscissa_spec
 from serving.cache import cached
 

@@ -8,7 +8,7 @@ from callbacks.problem import Problem
 from layouts import ids
 from layouts.panels.margins import ask_for_requirement, show_fragility, show_requirement
 from qpcore.analysis.fragility import fragile_zeros
-from qpcore.analysis.gain_sweep import gain_d_stability
+from qpcore.analysis.requirement import gain_d_stability
 from qpcore.plots.requirement import requirement_overlay
 from serving.cache import cached
 

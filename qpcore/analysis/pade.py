@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from flint import fmpq_poly
 
 from qpcore.analysis.gain import with_gain
-from qpcore.analysis.pade_roots import spread_roots
 from qpcore.analysis.stability import stability
 from qpcore.arguments import not_negative, real_number, require_system
 from qpcore.arrays import Complexes
 from qpcore.errors import InputError, LimitError
+from qpcore.roots import polynomial_roots
 from qpcore.system import QuasiPolynomial, exact_number
 
 MAX_ORDER = 30
@@ -66,7 +66,7 @@ def pade_zeros(system: QuasiPolynomial, h: float, order: int) -> Complexes:
     model = sum((term * lead**k * lag ** (highest - k) for k, term in terms), fmpq_poly())
     if model.is_zero():
         raise InputError("The Padé model of f is zero for every s.")
-    zeros = spread_roots(model)
+    zeros = polynomial_roots(model)
     zeros[::-1].sort()
     return zeros
 

@@ -7,12 +7,12 @@ import numpy as np
 from qpcore.analysis.axis import AXIS, AxisCrossings, axis_crossings
 from qpcore.analysis.report import DelayReport, StabilityReport
 from qpcore.analysis.timeline import MOST_CROSSINGS, Timeline, build_timeline, swept_timeline
-from qpcore.arguments import not_negative, positive, real_number, require_system
+from qpcore.arguments import not_negative, positive, require_system
 from qpcore.crossings.find import Crossings, merged
 from qpcore.equation.factors import factorize
 from qpcore.equation.sweeps import DelaySweep, GainSweep
-from qpcore.errors import InputError, LimitError
-from qpcore.regions import Curve, HalfPlane, Region
+from qpcore.errors import LimitError
+from qpcore.limits.refusal import THROUGH_INFINITY
 from qpcore.system import QuasiPolynomial
 
 # Events are only sorted and summed here, so more are affordable than can be listed.
@@ -71,10 +71,7 @@ def gain_stability(system: QuasiPolynomial, *, h: float, k_max: float) -> Stabil
     factors = factorize(system)
     sweeps = [GainSweep(terms, 0.0, end, delay) for terms in factors.moving]
     if not delay and any(sweep.chain_margin(0.0) <= 0 for sweep in sweeps):
-        raise LimitError(
-            "In this range of gain the leading terms cancel, and a zero passes through infinity.",
-            field="k_max",
-        )
+        raise LimitError(THROUGH_INFINITY, field="k_max")
     timeline, crossings = swept_timeline(factors, sweeps, AXIS, end)
 
     def listed() -> Crossings:
@@ -86,43 +83,3 @@ def gain_stability(system: QuasiPolynomial, *, h: float, k_max: float) -> Stabil
         return crossings.take(crossings.parameter > 0)
 
     return StabilityReport(system, end, timeline, listed, h=delay)
-
-
-@np.errstate(all="ignore")
-def d_stability(
-    system: QuasiPolynomial,
-    *,
-    h_max: float,
-    decay: float = 0.0,
-    damping: float = 0.0,
-    sigma0: float | None = None,
-) -> list[tuple[float, float]]:
-    """The open intervals of delay, up to h_max, that meet a requirement on the zeros.
-
-    Every zero has Re s < -decay, and every zero right of sigma0 has a damping ratio above
-    `damping`. Far up a chain the damping always tends to 0, so that part needs the boundary.
-    """
-    require_system(system)
-    end, rate = positive(h_max, "h_max"), not_negative(decay, "decay")
-    ratio = not_negative(damping, "damping")
-    if ratio >= 1:
-        raise InputError(f"damping must be below 1, not {ratio:g}.", field="damping")
-    if ratio and sigma0 is None:
-        raise InputError("A damping ratio needs sigma0, to say which zeros count.", field="sigma0")
-    boundary = -rate if sigma0 is None else real_number(sigma0, "sigma0")
-    region = _forbidden(rate, ratio, boundary)
-    factors = factorize(system)
-    sweeps = [DelaySweep(terms, 0.0, end) for terms in factors.moving]
-    if any(sweep.chain_margin(0.0) <= 0 for sweep in sweeps):
-        return []
-    if region == AXIS:
-        return stability(system, h_max=end).stable_intervals
-    return swept_timeline(factors, sweeps, region, end)[0].clear_intervals()
-
-
-def _forbidden(decay: float, damping: float, sigma0: float) -> Region:
-    """The region in which a zero breaks the requirement."""
-    if not damping or sigma0 >= -decay:
-        return HalfPlane(-decay)
-    ray = complex(-1, math.sqrt(1 - damping**2) / damping)
-    return Curve([decay * ray, -sigma0 * ray])

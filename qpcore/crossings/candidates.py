@@ -73,6 +73,15 @@ def estimate_zeros(sweep: Sweep, sheets: Sheets) -> float:
     excess = sweep.log_z(sheets.s, p).real - sheets.nodes.log.real
     excess = np.clip(np.nan_to_num(excess), -1e6, 1e6)
     left, right = excess[..., :-1], excess[..., 1:]
-    share = (np.maximum(left, 0) + np.maximum(right, 0)) / (np.abs(left) + np.abs(right) + 1e-300)
+    # Where the sign changes, a parabola from the positive end says how much of the cell counts.
+    chord, slope = np.diff(sheets.s), sheets.nodes.slope
+    rise = (
+        -(np.where(left > 0, slope[:, :-1], slope[:, 1:]) * chord).real
+        - sweep.delay(p) * chord.real
+    )
+    rise, high = np.where(left > 0, rise, -rise), np.maximum(left, right)
+    bend = np.minimum(left, right) - high - rise
+    share = np.clip(np.nan_to_num(2 * high / (np.sqrt(rise**2 - 4 * bend * high) - rise)), 0, 1)
+    share = np.where((left > 0) == (right > 0), left > 0, share)
     heights = (share * np.diff(sheets.s.imag)).sum(axis=(1, 2))
     return float((sweep.delay(p).ravel() * heights).max() / math.pi)

@@ -3,6 +3,7 @@
 Each moving factor is irreducible, so its zeros are simple except at isolated collisions.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +13,7 @@ from qpcore.arrays import EPS, Complexes, Floats
 from qpcore.equation.modes import split_into_modes
 from qpcore.equation.terms import Polynomials, Terms
 from qpcore.equation.tidy import repeated_factors, with_exact_origin, without_shared_roots
-from qpcore.precision import polynomial_roots
+from qpcore.roots import polynomial_roots
 from qpcore.system import QuasiPolynomial, exact_number
 
 
@@ -24,6 +25,11 @@ class Factors:
     """A repeated factor is listed as often as it occurs."""
     tidied: bool
     """Whether their product differs from the system by rounding."""
+
+    def chain_line(self, h: float, gain: float) -> float | None:
+        """The real part that the rightmost neutral chain approaches, if there is one."""
+        size = gain * max((terms.chain_size for terms in self.moving), default=0)
+        return math.log(size) / h if size > 0 and h > 0 else None
 
     def undelayed_zeros(self, gain: float) -> tuple[Complexes, Floats]:
         """All zeros with no delay, where f is a polynomial, and their errors."""

@@ -14,7 +14,7 @@ from flint import fmpq_poly
 from qpcore.arrays import EPS, Complexes, Floats
 from qpcore.equation.origin import OriginSeries, origin_multiplicity
 from qpcore.equation.terms import Terms
-from qpcore.precision import polynomial_roots
+from qpcore.roots import polynomial_roots
 
 
 class Values(NamedTuple):

@@ -15,7 +15,7 @@ from flint import fmpq, fmpq_poly
 from qpcore.arrays import EPS, Complexes, Floats
 from qpcore.equation.aberth import roots_of_many
 from qpcore.errors import InputError
-from qpcore.precision import polynomial_roots
+from qpcore.roots import polynomial_roots
 from qpcore.system import as_float
 
 # Up to this degree no power of s can overflow, so values are left unscaled.
@@ -96,6 +96,11 @@ class Terms:
         if len(leading) == 1:
             return np.empty(0, dtype=np.complex128)
         return polynomial_roots(fmpq_poly(leading[::-1]))
+
+    @property
+    def chain_size(self) -> float:
+        """|c|, where the rightmost neutral chain approaches Re s = ln|c| / h; else 0."""
+        return float(np.abs(self.chain_multipliers).max(initial=0))
 
     def evaluate(self, s: Complexes) -> list[tuple[Complexes, Complexes]]:
         """p_k(s) and p_k'(s) for each term that is present."""

@@ -39,7 +39,7 @@ def test_each_suggestion_fits_by_itself(terms, options, offered):
     error = refusal(run, system, max_zeros=300, **options)
     assert set(error.suggestions) == offered
     for name, value in error.suggestions.items():
-        assert f"{value:g}" in str(error)
+        assert f"{value:.12g}" in str(error)
         locus = run(system, max_zeros=300, **options | {name: value})
         assert locus.zeros_at(locus.end).size <= 300
 

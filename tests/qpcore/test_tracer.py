@@ -182,6 +182,8 @@ def test_a_neutral_chain_right_of_the_axis_can_be_traced_from_a_later_start():
 def test_an_empty_boundary_shows_a_few_dozen_zeros():
     for h_max in (1e-3, math.pi, 200):
         assert 20 <= qpcore.trace(PAPER, h_max=h_max).zeros_at(h_max).size <= 40
+    stiff = qpcore.QuasiPolynomial([1, 1000], [1])
+    assert 20 <= qpcore.trace(stiff, h_max=5).zeros_at(5).size <= 40
     assert qpcore.trace(qpcore.QuasiPolynomial([1, 7, 10], [0]), h_max=1).zeros_at(1).size == 2
 
 

@@ -13,7 +13,8 @@ from flint import acb, acb_poly, arb, fmpq_poly
 
 from qpcore.arrays import Complexes, Floats
 from qpcore.deadline import check_time
-from qpcore.precision import high_precision, polynomial_roots
+from qpcore.precision import high_precision
+from qpcore.roots import polynomial_roots
 from qpcore.system import as_float
 
 # Dividing out a hundred sections, one after another, cancels this many bits at worst.

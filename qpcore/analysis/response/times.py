@@ -6,7 +6,7 @@ import numpy as np
 
 from qpcore.analysis.rounding import rounded_up
 from qpcore.arrays import Complexes, Floats
-from qpcore.precision import polynomial_roots
+from qpcore.roots import polynomial_roots
 from qpcore.system import QuasiPolynomial
 
 _DECAYS = 5

@@ -5,7 +5,8 @@ import pytest
 from scipy.special import lambertw
 
 from qpcore import QuasiPolynomial
-from qpcore.analysis.gain_sweep import gain_abscissa, gain_d_stability
+from qpcore.analysis.abscissa import gain_abscissa
+from qpcore.analysis.requirement import gain_d_stability
 
 
 @pytest.mark.parametrize(("pole", "k_max"), [(0, 5), (6, 50), (-0.5, 3)])

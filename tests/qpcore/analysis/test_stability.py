@@ -155,3 +155,10 @@ def test_the_abscissa_follows_a_neutral_chain(c):
     expected = np.maximum(math.log(c) / curve.delay[1:], -3)
     np.testing.assert_allclose(curve.real[1:], expected)
     assert curve.delay.size > 30
+
+
+def test_the_abscissa_of_a_stiff_system():
+    curve = qpcore.abscissa(qpcore.QuasiPolynomial([1, 200], [1]), h_max=3)
+    h = curve.delay[1:]
+    np.testing.assert_allclose(curve.real[1:], lambertw(-h * np.exp(200 * h)).real / h - 200)
+    assert np.diff(curve.delay).max() < 0.1

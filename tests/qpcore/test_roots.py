@@ -1,7 +1,7 @@
 import numpy as np
 from flint import fmpq, fmpq_poly
 
-from qpcore.analysis.pade_roots import spread_roots
+from qpcore.roots import polynomial_roots
 from tests.known import assert_same_zeros
 
 S = fmpq_poly([0, 1])
@@ -13,7 +13,7 @@ def test_finds_roots_that_span_a_hundred_powers_of_ten():
     for power in powers:
         polynomial *= (S + fmpq(10) ** power) ** 2 + fmpq(100) ** power
     expected = np.outer(10.0 ** np.array(powers), [-1 + 1j, -1 - 1j]).ravel()
-    assert_same_zeros(spread_roots(polynomial), expected, rel=1e-14)
+    assert_same_zeros(polynomial_roots(polynomial), expected, rel=1e-14)
 
 
 def test_finds_ill_conditioned_multiple_and_zero_roots():
@@ -21,4 +21,4 @@ def test_finds_ill_conditioned_multiple_and_zero_roots():
     for root in range(1, 41):
         polynomial *= S + root
     expected = [0, 0, *[1j, -1j] * 3, *range(-40, 0)]
-    assert_same_zeros(spread_roots(polynomial), expected, rel=1e-14)
+    assert_same_zeros(polynomial_roots(polynomial), expected, rel=1e-14)

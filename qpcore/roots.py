@@ -1,8 +1,6 @@
-"""The roots of a polynomial whose roots differ in size by many powers of ten.
+"""Every root of an exact polynomial, right to the last digit whatever its conditioning."""
 
-A Padé model of a short delay is one. FLINT's solver starts every root on one circle, takes minutes
-over it and cannot be interrupted, so this is Aberth's method, started from the Newton polygon.
-"""
+from typing import cast
 
 import numpy as np
 from flint import acb, acb_poly, arb, fmpq_poly
@@ -14,19 +12,32 @@ from qpcore.precision import high_precision
 
 _MAX_PASSES = 600
 _BITS, _BITS_PER_DEGREE = 256, 8
+# FLINT starts every root on one circle. When their sizes differ by more bits than this, times the
+# degree, it takes seconds or minutes and cannot be interrupted.
+_WIDE_SPREAD = 2000
 
 
-def spread_roots(polynomial: fmpq_poly) -> Complexes:
-    """Every root, repeated by multiplicity, in exact conjugate pairs."""
-    at_origin = next(j for j, c in enumerate(polynomial.coeffs()) if c != 0)
-    roots = [np.zeros(at_origin, dtype=np.complex128)]
-    for factor, count in polynomial.right_shift(at_origin).factor_squarefree()[1]:
+def polynomial_roots(polynomial: fmpq_poly) -> Complexes:
+    """Repeated by multiplicity, in exact conjugate pairs."""
+    if polynomial.degree() > 8:
+        at_origin = next(j for j, c in enumerate(polynomial.coeffs()) if c != 0)
+        rest = polynomial.right_shift(at_origin)
         with np.errstate(all="ignore"):
-            roots += [_paired(_aberth(factor))] * count
-    return np.concatenate(roots)
+            if (
+                rest.degree() > 8
+                and rest.degree() * np.ptp(np.log2(np.abs(_starts(rest)))) > _WIDE_SPREAD
+            ):
+                factors = rest.factor_squarefree()[1]
+                parts = [np.tile(_paired(_aberth(factor)), count) for factor, count in factors]
+                return np.pad(np.concatenate(parts), (at_origin, 0))
+    with high_precision(64):
+        # FLINT's type stubs leave out the multiplicities.
+        found = cast(list[tuple[acb, int]], polynomial.complex_roots())
+    return np.array([complex(root) for root, count in found for _ in range(count)], np.complex128)
 
 
 def _aberth(polynomial: fmpq_poly) -> Complexes:
+    """Aberth's method, started from the Newton polygon."""
     bits = _BITS + _BITS_PER_DEGREE * polynomial.degree()
     with high_precision(bits):
         value, slope = acb_poly(polynomial), acb_poly(polynomial.derivative())
@@ -47,9 +58,7 @@ def _aberth(polynomial: fmpq_poly) -> Complexes:
         moving = moving[np.abs(steps) > 4 * EPS * np.abs(roots[moving])]
         if not moving.size:
             return roots
-    raise LimitError(
-        "The zeros of this Padé model cannot be found. Try a lower order.", field="order"
-    )
+    raise LimitError("The roots of a polynomial differ too widely in size to be found.")
 
 
 def _starts(polynomial: fmpq_poly) -> Complexes:

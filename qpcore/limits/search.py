@@ -1,0 +1,101 @@
+"""Search for a boundary, or an end of the range, that holds about a given number of zeros."""
+
+import math
+from collections.abc import Callable, Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
+
+import numpy as np
+
+from qpcore.crossings.find import Unbounded
+from qpcore.equation.factors import Factors
+from qpcore.equation.sweeps import Sweep
+from qpcore.limits.work import survey_each
+from qpcore.regions import HalfPlane
+
+_DOMINANT_ZEROS = 30
+# Within this, over h, of a neutral chain's line, zeros hug the boundary and show nothing.
+CHAIN_CLEARANCE = 0.1
+_MOST_BISECTIONS = 70
+
+Load = Callable[[float], float]
+"""The work at some value, over the work that is wanted; inf where it is unbounded."""
+
+
+def dominant_sigma0(sweeps: Sequence[Sweep], factors: Factors) -> float:
+    """A boundary that leaves the dominant few dozen zeros in the region."""
+    if not sweeps or not sweeps[0].longest_delay:
+        gains = (0.0, sweeps[0].end if sweeps else 0.0)
+        zeros = np.concatenate([factors.undelayed_zeros(gain)[0] for gain in gains])
+        return rounded(-1.25 * float(np.abs(zeros).max(initial=0)) or -1.0, 2, up=False)
+
+    def load(sigma: float) -> float:
+        try:
+            surveys = survey_each(sweeps, HalfPlane(sigma), CHAIN_CLEARANCE)
+        except Unbounded:
+            return math.inf
+        return sum(survey.chain_zeros() for survey in surveys) / _DOMINANT_ZEROS
+
+    sigma = leftmost_sigma0(sweeps[0].longest_delay, -math.inf, load)
+    # The imaginary axis is worth showing, even at the price of some more zeros.
+    past_axis = rounded(-0.1 / sweeps[0].longest_delay, 1, up=True)
+    if sigma is not None and sigma > past_axis and load(past_axis) <= 3:
+        return past_axis
+    return 0.0 if sigma is None else sigma
+
+
+def leftmost_sigma0(delay: float, low: float, load: Load) -> float | None:
+    """A short number above `low` at which the load is at most 1, and if possible not much less."""
+    if not delay:
+        return None
+    # Most chains grow by a factor of e or less for each such step to the left.
+    step = 1 / delay
+    low, high = max(low, -700 * step), rounded(max(low, 0.0), 3, up=True)
+    for doubling in range(24):
+        if (at_high := load(high)) <= 1:
+            break
+        low, high = high, rounded(high + step * 4**doubling, 3, up=True)
+    else:
+        return None
+    unbounded = True
+    for _ in range(_MOST_BISECTIONS):
+        # A stiff system's chain, though, arrives all at once.
+        if at_high > 0.75 or high - low < (0.1 if unbounded else 1e-9) * step:
+            break
+        middle = (low + high) / 2
+        middle = _short(max(middle, 3 * high - 2 * step) if high <= 0 else middle, low, high)
+        if (at_middle := load(middle)) <= 1:
+            high, at_high = middle, at_middle
+        else:
+            low, unbounded = middle, math.isinf(at_middle)
+    return high
+
+
+def _short(value: float, low: float, high: float) -> float:
+    """The number with the fewest digits that is near `value`, as seen from `low` and `high`."""
+    slack = min(value - low, high - value) / 2
+    options = (float(f"{value:.{digits}g}") for digits in range(1, 17))
+    return next((short for short in options if abs(short - value) <= slack), value)
+
+
+def largest_end(sweep: Sweep, load: Load) -> float | None:
+    """A short number inside the range at which the load is at most 1, and not much less."""
+    low = high = sweep.end
+    for attempt in range(10):
+        high, low = low, max(low / 2 ** (2**attempt), sweep.start, 1e-280)
+        if load(low) <= 1:
+            break
+        if low == sweep.start:
+            return None
+    else:
+        return None
+    while high > 1.03 * low:
+        middle = math.sqrt(low) * math.sqrt(high)
+        low, high = (middle, high) if load(middle) <= 1 else (low, middle)
+    end = rounded(low, 2, up=False)
+    return end if end > sweep.start else None
+
+
+def rounded(value: float, digits: int, *, up: bool) -> float:
+    number = Decimal(repr(float(value)))
+    unit = Decimal(1).scaleb(number.adjusted() - digits + 1)
+    return float(number.quantize(unit, ROUND_CEILING if up else ROUND_FLOOR))
