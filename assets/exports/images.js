@@ -28,6 +28,13 @@
     return { ...common, type: "circle", name: "this design", ...anchor, ...around };
   }
 
+  /** As a trace, each of thousands of pieces would be an element of its own, which is slow. */
+  function asOnePath({ x, y, line, opacity }) {
+    const step = (real, i) => `${i && x[i - 1] !== null ? "L" : "M"}${real},${y[i]}`;
+    const path = x.map((real, i) => (real === null ? "" : step(real, i))).join("");
+    return { type: "path", xref: "x", yref: "y", layer: "between", path, line, opacity };
+  }
+
   app.sliderText = () => `${app.page.results.symbol} = ${app.shortDigits(app.value())}`;
 
   app.images = {
@@ -49,10 +56,12 @@
     ofPlane({ data, layout }, { ranges, overlay }) {
       const extra = structuredClone(overlay) ?? {};
       [layout.xaxis.range, layout.yaxis.range] = [ranges.x, ranges.y];
-      layout.shapes.push(...(extra.shapes ?? []));
+      const isBranches = (trace) => trace.name === "branches";
+      layout.shapes.push(...(extra.shapes ?? []), ...data.filter(isBranches).map(asOnePath));
+      const marks = data.filter((trace) => !isBranches(trace));
       // The zeros are the last trace, and stay on top.
-      data.splice(-1, 0, ...(extra.data ?? []));
-      return { data, layout };
+      marks.splice(-1, 0, ...(extra.data ?? []));
+      return { data: marks, layout };
     },
 
     /** Resolves to the content of a file, for the format "svg" or "png". */

@@ -6,10 +6,11 @@ import runpy
 import struct
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from qpcore.plots.theme import PALETTES
+from qpcore.plots.theme import PALETTES, sweep_colours
 from tests.browser.lambert import lambert_zeros
 from tests.browser.test_looks import serious_violations
 from tests.browser.view import CALLBACKS, PHONE, hold_requests, wait_until
@@ -144,10 +145,17 @@ def test_images_of_the_plane_mark_the_zeros(new_view, save, opened, theme):
     assert_same_zeros(points(marks), lambert_zeros(1.9, -1.5), rel=0, absolute=0.01)
 
     assert struct.unpack(">II", png.read_bytes()[16:24]) == (2400, 1800)
-    places = [[1, 1], *([3 * mark["x"], 3 * mark["y"]] for mark in marks)]
+    x, y = (
+        np.polynomial.Polynomial.fit([m[part] for m in marks], [3 * m[axis] for m in marks], 1)
+        for part, axis in (("real", "x"), ("imag", "y"))
+    )
+    zeros, passed = lambert_zeros(1.9, -1.5), lambert_zeros(1.04, -1.5)
+    places = [[1, 1], *([x(s.real), y(s.imag)] for s in (passed[0], *zeros))]
     pixels = view.page.evaluate(PIXELS, [base64.b64encode(png.read_bytes()).decode(), places])
-    dots = [colours.unstable if mark["real"] > 0 else colours.ink for mark in marks]
-    assert [f"#{bytes(pixel).hex()}" for pixel in pixels] == [colours.paper, *dots]
+    corner, branch, *dots = (f"#{bytes(pixel).hex()}" for pixel in pixels)
+    assert corner == colours.paper
+    assert branch == sweep_colours(theme, 24)[int(24 * 1.04 / 2)]
+    assert dots == [colours.unstable if s.real > 0 else colours.ink for s in zeros]
     assert dots.count(colours.unstable) == 2
 
 
@@ -204,6 +212,7 @@ def test_the_animation_plays_from_a_file(new_view, save, opened):
     expect(slide.verdict).to_have_text("Unstable at k = 2")
     assert slide.colour_at(max(lambert_zeros(1, -3, 2), key=lambda s: s.real)) == DARK.unstable
     assert slide.page.evaluate("performance.getEntriesByType('resource').length") == 0
+    slide.page.set_viewport_size({"width": 640, "height": 360})
     expect(slide.slider).to_be_in_viewport(ratio=1)
     expect(opened(path, "#play").page.get_by_role("button", name="Pause")).to_be_visible()
 
