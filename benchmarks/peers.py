@@ -163,9 +163,9 @@ def tasks() -> list[Task]:
         modes = np.convolve(modes, [1 / omega**2, 0.04 / omega, 1])
     structure = modes, np.array([0.3])
     return [
-        Task("the paper's example, 200 delays", *paper, -1, np.arange(1, 201) * math.pi / 200),
+        Task("the paper's example, 200 delays", *paper, -1, np.arange(1.0, 201.0) / 200 * math.pi),
         Task("the paper's example, h = π", *paper, -1, np.array([math.pi])),
-        Task("order 20, 20 delays", *structure, -0.5, np.arange(1, 21) * 0.2),
+        Task("order 20, 20 delays", *structure, -0.5, np.linspace(0.2, 4.0, 20)),
         Task("order 20, h = 4", *structure, -0.5, np.array([4.0])),
     ]
 

@@ -71,9 +71,12 @@ def _disagreement(problem: Problem, locus: qpcore.Locus, value: float, verdict: 
         return clear and backward_error(problem.terms, h, gain, beside) > 3e-13
 
     wrong = None
-    # The reference can itself be too coarse, so it has three tries to agree.
+    # The reference can itself miss zeros, so it has three tries, whose finds are pooled.
+    expected = np.empty(0, dtype=complex)
     for effort in (1, 2, 3):
-        expected = reference_zeros(problem.terms, h, locus.sigma0, effort, gain)
+        latest = reference_zeros(problem.terms, h, locus.sigma0, effort, gain)
+        apart = np.abs(expected[:, None] - latest) > 1e-6 * (np.abs(latest) + 1 / h)
+        expected = np.append(latest, expected[apart.all(axis=1)])
         wrong = _unmatched(found, allowed, expected, is_inside)
         if not wrong:
             return _wrong_verdict(locus, value, verdict, expected)

@@ -68,8 +68,9 @@ def _small_integers(rng: Generator) -> Problem:
 def _multiple_start(rng: Generator) -> Problem:
     root = complex(rng.choice([-1, -0.5, 0, rng.normal(-1)]), rng.choice([0, 0, 1, rng.random()]))
     roots = [root, root.conjugate()] if root.imag else [root]
-    total = np.poly(roots * int(rng.integers(2, 6))).real
-    total = np.convolve(total, _polynomial(rng, _degree(rng, 0, 10) * int(rng.random() < 0.6)))
+    repeated = np.poly(roots * int(rng.integers(2, 6))).real
+    rest = _polynomial(rng, _degree(rng, 0, 10) * int(rng.random() < 0.6))
+    total = np.convolve(repeated, rest).astype(float)
     b = np.round(_comparable(rng, total, int(rng.integers(total.size - 1))) * 8 + 0.5) / 8
     sigma0 = root.real - rng.choice([0, 1e-6, -1e-4, 0.5, 0.5])
     return Problem([np.polysub(total, b), b], sigma0, rng.uniform(0.3, 3), [1e-9, 1e-5])

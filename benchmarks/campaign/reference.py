@@ -28,8 +28,8 @@ def reference_zeros(
     if not rows[1:].any() or (brief and effort != 2):
         return _polished(given, h, gain, seeds, np.ones(seeds.size, dtype=bool))
     longest = h * (len(rows) - 1)
-    # Shifting s by sigma keeps the collocated history of order one along the boundary.
-    shift = min(sigma, 0.0) if effort % 2 else 0.0
+    # Eigenvalues are most accurate near Re s = shift, where the history is of order one.
+    shift = min(sigma, 0.0) * (0.5, 1.0, 0.0)[effort % 3]
     nodes = int(effort * (0.65 * _highest_frequency(rows, h, sigma) * longest + 20))
     seeds = np.linalg.eigvals(_generator(rows, h, min(nodes, 1500), shift)).astype(complex)
     wanted = seeds.real > sigma - 0.15 / longest - 0.02 * abs(sigma)
@@ -126,7 +126,7 @@ def _polished(
         doubtful = doubtful[np.abs(steps) > 1e-13 * np.abs(zeros[doubtful]) + 1e-40]
     value, slope, size = _evaluate(rows, h, gain, zeros[index])
     reach = np.abs(zeros[index]) + 1e-6 / h
-    return zeros[index][np.abs(value) <= 1e-9 * (size + np.abs(slope) * reach)]
+    return np.compress(np.abs(value) <= 1e-9 * (size + np.abs(slope) * reach), zeros[index])
 
 
 def _precise_step(rows: Floats, h: float, gain: float, zeros: Complexes, i: int) -> complex:

@@ -5,16 +5,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from flint import fmpq_poly
 
-from qpcore.arrays import Floats, Ints, expand_ranges, rows_of, stacked
+from qpcore.arrays import Floats, Ints, Mask, expand_ranges, rows_of, stacked
 from qpcore.crossings.brackets import boundary_roots
 from qpcore.crossings.candidates import TURN, candidates
 from qpcore.crossings.find import Crossings, merged, through_multiple_origin
 from qpcore.crossings.sheets import sample_sheets
 from qpcore.equation.bounds import zero_free_radius
 from qpcore.equation.sweeps import Sweep
+from qpcore.equation.terms import Terms
 from qpcore.errors import LimitError
 from qpcore.regions import HalfPlane
+from qpcore.roots import polynomial_roots
 
 AXIS = HalfPlane(0.0)
 # A crossing whose phase is this close to a whole turn is there with no delay.
@@ -68,7 +71,12 @@ def _of_one_factor(sweep: Sweep) -> AxisCrossings:
         raise LimitError("Zeros cross the imaginary axis at frequencies too high to compute.")
     sheets = sample_sheets(sweep, AXIS, height)
     roots, direction = boundary_roots(sweep, sheets, candidates(sweep, sheets, any_phase=True))
-    frequency, phase = roots.s.imag, np.mod(-roots.log.imag, TURN)
+    frequency, log = roots.s.imag, roots.log
+    blur = np.minimum(roots.noise / np.abs(roots.slope), 1e-3 * frequency)
+    if sweep.terms.order == 1 and (blur > 1e-10 * frequency).any():
+        frequency = _sharpened(sweep.terms, frequency, blur, direction == 0)
+        log = sheets.at(roots.sheet, frequency)[1].log
+    phase = np.mod(-log.imag, TURN)
     phase[phase < _NO_PHASE] += TURN
     through_origin = sweep.parameter(roots.s, roots.log, roots.log_slope)
     first = np.where(frequency > 0, phase / frequency, through_origin)
@@ -76,3 +84,19 @@ def _of_one_factor(sweep: Sweep) -> AxisCrossings:
     p, s, way = through_multiple_origin(sweep, AXIS)
     found = rows_of(AxisCrossings(frequency, first, direction), real)
     return stacked([found, AxisCrossings(s.imag, p, way)])
+
+
+def _sharpened(terms: Terms, frequency: Floats, blur: Floats, touches: Mask) -> Floats:
+    """Where the crossing equation is flat, take the root from |a(jω)|² = |b(jω)|², exactly."""
+    a, b = terms.exact
+    minus_s = fmpq_poly([0, -1])
+    squares = polynomial_roots(fmpq_poly((a * a(minus_s) - b * b(minus_s)).coeffs()[::2]))
+    exact, counts = np.unique(
+        np.sqrt(-squares.real[(squares.imag == 0) & (squares.real < 0)]), return_counts=True
+    )
+    if not exact.size:
+        return frequency
+    nearest = np.abs(frequency[:, None] - exact).argmin(axis=1)
+    # A touch that rounding has split in two is better left between the halves.
+    same = (np.abs(exact[nearest] - frequency) <= 10 * blur) & (~touches | (counts[nearest] > 1))
+    return np.where(same, exact[nearest], frequency)

@@ -164,7 +164,7 @@ class DelayReport(StabilityReport):
         if len(every) > len(within):
             again = "again " * bool(within)
             return f"{sentence} It is stable {again}past {every[len(within)][0]:.4g}."
-        return f"{sentence} No longer delay is stable." if self._final else sentence
+        return f"{sentence} No larger delay is stable." if self._final else sentence
 
     def _crosses_at_last_edge(self, value: float) -> bool:
         # The timeline always runs past the range.

@@ -68,4 +68,6 @@ def untidy(
         zero, remaining = polish(Instant(system._exact, h[i], gain[i]), complex(s[i]), abs(s[i]))
         if abs(zero - s[i]) < min(2 * shift[i], gap / 3) and remaining < ACCURACY * abs(zero):
             s[i], error[i] = zero, remaining
-    return s, error
+    # A pair that its errors do not separate is a multiple real zero.
+    real = np.abs(s.imag) <= error
+    return np.where(real, s.real, s), error + real * np.abs(s.imag)

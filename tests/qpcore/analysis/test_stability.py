@@ -46,7 +46,7 @@ def test_the_delay_margin_reaches_past_the_range(terms, margin):
         (([1, -2], [1]), 1, "Never stable."),
         (([1, 1], [-1]), 1, "Never stable: a zero stays on the imaginary axis."),
         (([1, 0], [1]), 1, "Stable for 0 ≤ h ≤ 1. It stays stable up to 1.571."),
-        (([1, 0], [1]), 1e9, "Stable for 0 ≤ h < 1.571. No longer delay is stable."),
+        (([1, 0], [1]), 1e9, "Stable for 0 ≤ h < 1.571. No larger delay is stable."),
         (([1, -0.1, 2], [-1]), 0.05, "Not stable for any h up to 0.05. It is stable past 0.1002."),
         (([1, 0.1, 1], [0.4]), 1, "Stable for 0 ≤ h < 0.2537. It is stable again past 3.778."),
         (([1, 1, 1], [1, 0]), math.pi, "Stable for 0 ≤ h < 3.142. It is stable again past 3.142."),
@@ -162,3 +162,9 @@ def test_the_abscissa_of_a_stiff_system():
     h = curve.delay[1:]
     np.testing.assert_allclose(curve.real[1:], lambertw(-h * np.exp(200 * h)).real / h - 200)
     assert np.diff(curve.delay).max() < 0.1
+
+
+def test_a_crossing_of_third_order_is_still_exact():
+    # |a|² - |b|² = (ω² - 1)³, and -a/b = -j at s = j, so the zeros cross at h = π/2.
+    found = report([1, 1, 2, 0], [1, 1], h_max=5)
+    assert found.delay_margin == pytest.approx(math.pi / 2, rel=1e-12)
