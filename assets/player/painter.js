@@ -107,7 +107,7 @@
       for (const right of [false, true]) {
         context.fillStyle = right ? colours.unstable : colours.ink;
         for (const zero of zeros) {
-          if ((unstable && zero.real > 0) !== right) continue;
+          if ((unstable && zero.real > (zero.error ?? 0)) !== right) continue;
           this.#circle(zero, fine ? 2.25 : 5);
           context.fill();
           if (!fine) context.stroke();

@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 # A Plotly line has one colour, so the range is cut into this many traces.
 _BANDS = 24
 _POINT_BUDGET = 40_000
+# More dots than this overlap, and their outlines would hide them.
+_CROWD = 100
 
 
 def locus_figure(
@@ -30,6 +32,7 @@ def locus_figure(
 
 def locus_spec(locus: Locus, value: float, theme: Theme) -> Spec:
     zeros, colours, paths = locus.zeros_at(value), palette(theme), Paths.of(locus)
+    errors, crowded = locus.table([value])["error"].to_numpy(), zeros.size > _CROWD
     figure = frame(locus, paths, theme)
     traces = figure["data"]
     traces[:0] = _branches(locus, paths, value, theme)
@@ -38,9 +41,9 @@ def locus_spec(locus: Locus, value: float, theme: Theme) -> Spec:
         heights = np.array(figure["layout"]["yaxis"]["range"])
         traces.append(points(chain + 1j * heights, "chain's limit", **chain_style(colours)))
     marker = {
-        "size": 9 if zeros.size <= 100 else 5,
-        "color": np.where(zeros.real > 0, colours.unstable, colours.ink).tolist(),
-        "line": {"color": colours.paper, "width": 1},
+        "size": 5 if crowded else 9,
+        "color": np.where(zeros.real > errors, colours.unstable, colours.ink).tolist(),
+        "line": {"color": colours.paper, "width": 0 if crowded else 1},
     }
     name = f"zeros at {symbol(locus)} = {value:.6g}"
     traces.append(points(zeros, name, marker=marker, **hover(locus, zeros.real * 0 + value, "")))

@@ -3,6 +3,7 @@ import pytest
 
 import qpcore
 from qpcore.plots import locus_figure
+from qpcore.plots.theme import PALETTES
 
 SYSTEM = qpcore.QuasiPolynomial([1, 0], [1])
 
@@ -59,3 +60,11 @@ def test_bad_arguments(options):
 def test_a_small_far_circle_fills_the_view():
     figure = locus_figure(qpcore.trace(SYSTEM, region=qpcore.Circle(-50, 1), h_max=0.1))
     assert figure.layout.xaxis.range == pytest.approx((-51, -49), abs=0.2)
+
+
+@pytest.mark.parametrize("turns", range(6))
+def test_a_pair_on_the_axis_is_not_coloured_unstable(turns):
+    # A pair crosses at h = π/2 + 2πn, and the n pairs before it are unstable by then.
+    h = np.pi / 2 + 2 * np.pi * turns
+    dots = locus_figure(qpcore.trace(SYSTEM, sigma0=-0.01, h_max=40), h).data[-1]
+    assert dots.marker.color.count(PALETTES["light"].unstable) == 2 * turns
