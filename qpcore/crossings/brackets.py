@@ -21,13 +21,15 @@ from qpcore.arrays import (
     subdivide,
 )
 from qpcore.crossings.candidates import TURN, Candidates
-from qpcore.crossings.sheets import Sample, Sheets
+from qpcore.crossings.sheets import Sample, Sheets, too_short
 from qpcore.deadline import check_time
 from qpcore.equation.sweeps import Sweep
+from qpcore.errors import TraceError
 
 _MOST_ROUNDS = 24
 _MOST_ITERATIONS = 60
 _PIECES = 7
+_MOST_POINTS = 2_000_000
 
 
 class Points(NamedTuple):
@@ -109,9 +111,15 @@ class _Equation:
         """Split cells until each is monotonic, stays clear of zero, or is lost in rounding."""
         for _ in range(_MOST_ROUNDS):
             check_time()
-            cells = np.flatnonzero(_may_hide_roots(points))
+            cells = np.flatnonzero(
+                _may_hide_roots(points) & ~too_short(points.s, self.sweep.small_scale)
+            )
             if not cells.size:
                 break
+            if points.t.size + _PIECES * cells.size > _MOST_POINTS:
+                raise TraceError(
+                    "Rounding hides where zeros cross the boundary. Try moving it a little."
+                )
             pieces = np.full(cells.size, _PIECES)
             owner, t = subdivide(points.t[cells], points.t[cells + 1], pieces)
             points = points.join(self.at(points.take(cells[owner]), t))
@@ -158,5 +166,5 @@ def _may_hide_roots(points: Points) -> Mask:
     blurred = size <= points.noise
     monotonic = bend < 0.8 * np.abs(rise)
     clear = (points.value[:-1] * points.value[1:] > 0) & (np.minimum(size[:-1], size[1:]) > bend)
-    lost = (blurred[:-1] & blurred[1:]) | (width <= 100 * EPS * points.t[1:])
+    lost = blurred[:-1] & blurred[1:]
     return np.asarray((np.diff(points.run) == 0) & np.isfinite(bend) & ~(monotonic | clear | lost))

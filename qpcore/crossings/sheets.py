@@ -87,7 +87,7 @@ def sample_sheets(sweep: Sweep, region: Region, height: float, fineness: float =
         successor, unresolved = _continuations(s, nodes, reach, 0.1 / fineness)
         # Beside a root of high multiplicity a term underflows, and nothing is left to resolve.
         lost = np.count_nonzero(np.abs(nodes.log.real) < 600, axis=0) == 0
-        split = unresolved & ~_too_short(s, small_scale) & ~(lost[:-1] & lost[1:])
+        split = unresolved & ~too_short(s, small_scale) & ~(lost[:-1] & lost[1:])
         if not split.any():
             return _joined(terms, region, t, nodes, successor)
         if nodes.log.size > _MOST_SAMPLES:
@@ -116,7 +116,7 @@ def _grid(
         s = region._point(t)
         distance = np.abs((s[1:] + s[:-1]) / 2 - singular[:, None]).min(axis=0, initial=math.inf)
         excess = np.abs(np.diff(s)) / (fraction * distance)
-        split = (excess > 1) & ~_too_short(s, small_scale)
+        split = (excess > 1) & ~too_short(s, small_scale)
         if not split.any():
             break
         pieces = np.minimum(np.ceil(1.2 * excess[split]), 9).astype(np.intp)
@@ -124,7 +124,7 @@ def _grid(
     return t
 
 
-def _too_short(s: Complexes, small_scale: float) -> Mask:
+def too_short(s: Complexes, small_scale: float) -> Mask:
     return np.abs(np.diff(s)) < _SHORTEST_CELL * (np.abs(s[1:]) + small_scale)
 
 

@@ -61,8 +61,8 @@ def untidy(
         check_time()
         distances = np.abs(traced[(h == h[i]) & (gain == gain[i])] - s[i])
         gap = distances[distances > 0].min(initial=np.inf)
-        # Beside another zero the shift is of second order, and the estimate above far too large.
-        error[i] = min(error[i], max(2 * gap, 1e-6 * (abs(s[i]) + (1 / h[i] if h[i] else 0))))
+        # Among m other zeros the estimate can be m times too small, or far too large.
+        error[i] = min(6 * error[i], max(2 * gap, 1e-6 * (abs(s[i]) + (1 / h[i] if h[i] else 0))))
         if s[i] == 0:
             continue
         zero, remaining = polish(Instant(system._exact, h[i], gain[i]), complex(s[i]), abs(s[i]))

@@ -13,6 +13,8 @@ from qpcore.system import as_float
 
 # What differs by no more than this, relatively, differs by rounding.
 _ROUNDING = 2e-13
+# Between roots of two terms any closer than this, doubles cannot follow ln z along a boundary.
+_SAME_ROOT = 2e-11
 # Rounding scatters an m-fold root by the mth root of its size, so large m cannot be recognised.
 _LARGEST_MULTIPLICITY = 4
 
@@ -25,7 +27,9 @@ def with_exact_origin(exact: Polynomials) -> Polynomials:
         total != 0
         and as_float(abs(total) / size) <= 40 * (exact[0].degree() + len(exact) + 2) * EPS
     ):
-        return [exact[0] - total, *exact[1:]]
+        # Changing a small constant instead would give its term a tiny root.
+        largest = max(range(len(exact)), key=lambda k: abs(exact[k][0]))
+        return [term - total if k == largest else term for k, term in enumerate(exact)]
     return exact
 
 
@@ -85,7 +89,7 @@ def _exact(coefficients: Floats) -> fmpq_poly:
 def without_shared_roots(terms: Terms) -> tuple[Terms, list[tuple[complex, float]]]:
     """Take out the roots that all terms share up to rounding, each with its uncertainty."""
     first, last = terms.poles[:, None], terms.present[-1].roots
-    if not (np.abs(first - last) <= 1e-3 * np.abs(first)).any():
+    if not (np.abs(first - last) <= 5e-3 * np.abs(first)).any():
         return terms, []
     remaining = [_clusters(term.roots) for term in terms.present]
     shared: list[tuple[complex, float]] = []
@@ -115,7 +119,7 @@ def _clusters(roots: Complexes) -> list[list[complex]]:
         left.sort(key=lambda root, first=left[0]: abs(root - first))  # type: ignore[misc]
         size = 1
         for count in range(2, len(left) + 1):
-            blur = 1e-13 ** (1 / min(count, _LARGEST_MULTIPLICITY))
+            blur = _SAME_ROOT ** (1 / min(count, _LARGEST_MULTIPLICITY))
             if abs(left[count - 1] - left[0]) <= blur * abs(left[0]):
                 size = count
         clusters.append(left[:size])
@@ -125,7 +129,7 @@ def _clusters(roots: Complexes) -> list[list[complex]]:
 
 def _cluster_at(center: complex, clusters: list[list[complex]]) -> list[complex]:
     for cluster in clusters:
-        if cluster and abs(np.mean(cluster) - center) <= _ROUNDING * abs(center):
+        if cluster and abs(np.mean(cluster) - center) <= _SAME_ROOT * abs(center):
             return cluster
     return []
 

@@ -98,6 +98,9 @@ def enclose(
     for attempt in range(_WIDENINGS + 1):
         check_time()
         half = width * _WIDENING**attempt
+        # Only its ends are examined, so a junction must stay short.
+        if found and half > 0.02 * (sweep.end - sweep.start):
+            break
         start, stop = max(p - half, sweep.start), min(p + half, sweep.end)
         known = first_zeros if start == sweep.start else None
         junction = _isolate(sweep, s, start, stop, least, reach, known)
