@@ -61,7 +61,8 @@ def _disagreement(problem: Problem, locus: qpcore.Locus, value: float, verdict: 
     blur = table.error.to_numpy() + (scale + 1 / h) * 1e-13 ** (1 / multiplicity)
     allowed = np.where(multiplicity > 1, blur, 1e-9 * scale)
     # At the origin no relative error is defined, so the zero is held to its own estimate.
-    allowed[found == 0] += table.error.to_numpy()[found == 0]
+    at_origin = np.abs(found) <= table.error.to_numpy()
+    allowed[at_origin] += table.error.to_numpy()[at_origin]
     sigma0 = locus.sigma0
 
     def is_inside(zero: complex) -> bool:

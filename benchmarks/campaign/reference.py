@@ -32,11 +32,14 @@ def reference_zeros(
     shift = min(sigma, 0.0) * (0.5, 1.0, 0.0)[effort % 3]
     nodes = int(effort * (0.65 * _highest_frequency(rows, h, sigma) * longest + 20))
     seeds = np.linalg.eigvals(_generator(rows, h, min(nodes, 1500), shift)).astype(complex)
+    # Far to the right the delayed terms vanish, and the zeros are those of a.
+    far = np.array([s for s in np.roots(rows[0]) if s.real * h > 10], dtype=complex)
+    seeds = np.append(seeds, far[(np.abs(far[:, None] / seeds - 1) > 1e-3).all(axis=1)])
     wanted = seeds.real > sigma - 0.15 / longest - 0.02 * abs(sigma)
     # A spurious eigenvalue, beyond what the nodes resolve, is nowhere near a zero.
     beyond = np.flatnonzero(wanted & (np.abs(seeds) * longest > nodes))
     value, slope, _ = _evaluate(given, h, gain, seeds[beyond])
-    wanted[beyond] = np.abs(value / slope) * longest < 0.3
+    wanted[beyond] = np.abs(value / slope) * longest < 0.3 + 0.01 * seeds[beyond].real * h
     return _polished(given, h, gain, seeds, wanted)
 
 

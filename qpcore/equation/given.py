@@ -6,7 +6,7 @@ import numpy as np
 
 from qpcore.arrays import EPS, Complexes, Floats, Ints
 from qpcore.deadline import check_time
-from qpcore.equation.local import ACCURACY, Instant, polish
+from qpcore.equation.local import ACCURACY, Instant, polish, taylor
 from qpcore.system import QuasiPolynomial
 
 
@@ -54,20 +54,29 @@ def untidy(
     """
     at = evaluate_given(system, s, h, gain)
     shift = np.nan_to_num(2 * (np.abs(at.f) + 5 * EPS * at.size) / np.abs(at.f_s))
-    # Rounding would scatter a multiple zero, which is reported whole.
-    shift = np.where(multiplicity > 1, np.abs(s) * (100 * EPS) ** (1 / multiplicity), shift)
-    traced, s, error = s, s.copy(), np.maximum(error, shift)
-    for i in np.flatnonzero((shift > ACCURACY * np.abs(s)) & (multiplicity == 1)):
+    traced, s, error = s, s.copy(), np.where(multiplicity > 1, error, np.maximum(error, shift))
+    for i in np.flatnonzero((shift > ACCURACY * np.abs(s)) | (multiplicity > 1)):
         check_time()
-        distances = np.abs(traced[(h == h[i]) & (gain == gain[i])] - s[i])
-        gap = distances[distances > 0].min(initial=np.inf)
-        # Among m other zeros the estimate can be m times too small, or far too large.
-        error[i] = min(6 * error[i], max(2 * gap, 1e-6 * (abs(s[i]) + (1 / h[i] if h[i] else 0))))
-        if s[i] == 0:
-            continue
-        zero, remaining = polish(Instant(system._exact, h[i], gain[i]), complex(s[i]), abs(s[i]))
-        if abs(zero - s[i]) < min(2 * shift[i], gap / 3) and remaining < ACCURACY * abs(zero):
-            s[i], error[i] = zero, remaining
+        given, zero = Instant(system._exact, h[i], gain[i]), complex(s[i])
+        unit = max(abs(zero), 1e-6 / h[i] if h[i] else 0) or 1.0
+        error[i] = 3 * _radius_holding(given, zero, unit, multiplicity[i]) + EPS * abs(zero)
+        if multiplicity[i] == 1 and zero:
+            distances = np.abs(traced[(h == h[i]) & (gain == gain[i])] - zero)
+            reach = min(error[i], distances[distances > 0].min(initial=np.inf) / 3)
+            zero, remaining = polish(given, zero, unit)
+            if abs(zero - s[i]) <= reach and remaining < ACCURACY * abs(zero):
+                s[i], error[i] = zero, remaining
+            else:
+                # It cannot be told from its neighbour.
+                error[i] = 3 * _radius_holding(given, complex(s[i]), unit, 2)
     # A pair that its errors do not separate is a multiple real zero.
     real = np.abs(s.imag) <= error
     return np.where(real, s.real, s), error + real * np.abs(s.imag)
+
+
+def _radius_holding(f: Instant, center: complex, unit: float, count: int) -> float:
+    """About how far from the center its `count` nearest zeros reach, from the Newton polygon."""
+    sizes = np.abs(taylor(f, center, unit, count + 8))
+    low, high = np.arange(count)[:, None], np.arange(count, count + 8)
+    radii = np.nan_to_num((sizes[low] / sizes[high]) ** (1 / (high - low)), nan=0, posinf=np.inf)
+    return unit * float(radii.max(axis=0).min())

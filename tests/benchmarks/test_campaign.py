@@ -12,9 +12,9 @@ from tests.known import assert_same_zeros, cases, with_conjugates
 
 HARD_SEEDS = {
     "a cluster beside a tiny delay's far zeros": [237, 1134, 1511],
-    "a root shared only up to rounding": [354, 7105, 7768, 7963, 16881, 18233],
+    "a root shared only up to rounding": [354, 7105, 7768, 7963, 16881, 18233, 26969],
     "a zero at or beside the origin": [380, 646, 1829, 3090, 3332, 3662, 4182, 6405, 6517, 9369],
-    "f(0) a little above rounding": [16135, 16493, 17333],
+    "f(0) a little above rounding": [16135, 16493, 17333, 26295],
     "three sheets meet on the boundary": [18293],
     "a zero of multiplicity five or six": [966, 1447, 1603, 1863, 8507, 12211],
     "a computed coefficient that prints short": [2397, 2631, 7597, 8260, 9326, 9898],
