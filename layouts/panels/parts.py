@@ -52,8 +52,10 @@ def graph(name: str, figure: Spec, description: str) -> Component:
         "doubleClick": "reset",
         "showTips": False,
     }
+    # Plotly resets to the first ranges that it ever drew, so a new view needs a new graph.
+    view = {"figure": name, "view": str(figure["layout"].get("uirevision"))}
     return html.Div(
-        dcc.Graph(id=f"{name}-graph", figure=figure, config=config, responsive=True),
+        dcc.Graph(id=view, figure=figure, config=config, responsive=True),
         className="panel-figure",
         role="group",
         **attributes(aria_label=description, data_figure=name),

@@ -213,6 +213,15 @@ def test_a_click_on_the_chart_moves_both_sliders_and_leaves_the_chart(view):
     assert len(view.requests[-1].response().body()) < 3000
 
 
+def test_reset_goes_to_the_present_charts_ranges(view):
+    view.open(panel="chart").example("lathe")
+    figure = Figure(view, "chart")
+    ranges = figure.ranges()
+    figure.box.locator('[data-title="Reset axes"]').click(force=True)
+    view.settle()
+    assert figure.ranges() == ranges
+
+
 def test_a_click_on_the_gain_chart_sweeps_the_gain(view):
     figure = Figure(view.open(**INTEGRATOR, panel="chart"), "chart")
     for point, verdict in (((1.5, 2), "Unstable at k"), ((0.5, 2.5), "Stable at k")):
