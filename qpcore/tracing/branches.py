@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import Complexes, Floats, Ints, pairing
+from qpcore.arrays import EPS, Complexes, Floats, Ints, pairing
 from qpcore.equation.sweeps import Sweep
 from qpcore.errors import Mismatch
 from qpcore.regions import Region
@@ -110,7 +110,10 @@ def _arrivals(
         paired = s.imag > 0
         s, names = np.append(s, s[paired].conj()), np.append(names, label[1, arriving[paired]])
     ways = np.abs(s[:, None] - junction.before).argmin(axis=1)
-    if sorted(ways) != np.flatnonzero(region._depth(junction.before) > 0).tolist():
+    arrived, depth = np.bincount(ways, minlength=branch.size), region._depth(junction.before)
+    # A zero that runs along the boundary, within rounding, may have been followed or not.
+    either = (np.abs(depth) <= 64 * EPS * np.abs(junction.before)) & (arrived <= 1)
+    if not (either | (arrived == (depth > 0))).all():
         raise Mismatch("the zeros that reach a collision are not those in it", junction.start)
     branch[ways] = names
     return branch

@@ -12,7 +12,7 @@ from tests.known import assert_same_zeros, cases, with_conjugates
 
 HARD_SEEDS = {
     "a cluster beside a tiny delay's far zeros": [237, 1134, 1511],
-    "a root shared only up to rounding": [354, 7105, 7768, 7963, 16881, 18233, 26969],
+    "a root shared only up to rounding": [354, 7105, 7768, 7963, 16881, 18233, 26969, 30037],
     "a zero at or beside the origin": [380, 646, 1829, 3090, 3332, 3662, 4182, 6405, 6517, 9369],
     "f(0) a little above rounding": [16135, 16493, 17333, 26295],
     "three sheets meet on the boundary": [18293],
