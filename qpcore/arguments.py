@@ -3,8 +3,11 @@
 import math
 from typing import Any
 
-from qpcore.errors import InputError
+from qpcore.errors import InputError, LimitError
 from qpcore.system import QuasiPolynomial
+
+# Products and small powers of such numbers still fit in a double.
+LARGEST = 1e50
 
 
 def real_number(value: Any, field: str) -> float:
@@ -14,6 +17,8 @@ def real_number(value: Any, field: str) -> float:
         raise InputError(f"{field} must be a number, not {value!r}.", field=field) from error
     if number.imag or not math.isfinite(number.real):
         raise InputError(f"{field} must be a finite real number, not {value}.", field=field)
+    if abs(number.real) > LARGEST:
+        raise InputError(f"{field} is too large: the limit is {LARGEST:g}.", field=field)
     return number.real
 
 
@@ -38,6 +43,13 @@ def delay_range(h_min: Any, h_max: Any) -> tuple[float, float]:
             f"The range is reversed: h_min = {start:g} is above h_max = {end:g}.", field="h_max"
         )
     return start, positive(end, "h_max")
+
+
+def largest_gain(k_max: Any) -> float:
+    end = positive(k_max, "k_max")
+    if end < LARGEST**-2:
+        raise LimitError(f"k_max is too small: the limit is {LARGEST**-2:.0e}.", field="k_max")
+    return end
 
 
 def require_system(system: Any) -> None:

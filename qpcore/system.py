@@ -126,7 +126,10 @@ def _read_array(term: ArrayLike, name: str) -> fmpq_poly:
         raise InputError(f"{name} is empty: give at least one coefficient.", field=name)
     if values.ndim > 1:
         raise InputError(f"{name} must be a flat list of numbers, not a matrix.", field=name)
-    return fmpq_poly([_coefficient(value, name) for value in values[::-1]])
+    # Refused before the conversion, which is slow for a list of millions.
+    leading = next((i for i, value in enumerate(values) if np.any(value != 0)), values.size)
+    _check_degree(values.size - leading - 1, name)
+    return fmpq_poly([_coefficient(value, name) for value in values[leading:][::-1]])
 
 
 def _coefficient(value: Any, name: str) -> fmpq:
@@ -144,12 +147,18 @@ def _coefficient(value: Any, name: str) -> fmpq:
     return exact_number(number.real)
 
 
+def _check_degree(degree: int, name: str) -> None:
+    if degree > MAX_DEGREE:
+        raise LimitError(
+            f"{name} has degree {degree}, above the limit of {MAX_DEGREE}.", field=name
+        )
+
+
 def _check_degrees(terms: Sequence[fmpq_poly]) -> None:
     degree = terms[0].degree()
     if terms[0].is_zero():
         raise InputError("a is zero: f needs a term with no delay.", field="a")
-    if degree > MAX_DEGREE:
-        raise LimitError(f"a has degree {degree}, above the limit of {MAX_DEGREE}.", field="a")
+    _check_degree(degree, "a")
     if len(terms) - 1 > MAX_MULTIPLE:
         raise LimitError(
             f"f holds {len(terms) - 1} times the delay, above the limit of {MAX_MULTIPLE}."

@@ -4,7 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qpcore.arguments import delay_range, not_negative, positive, real_number, require_system
+from qpcore.arguments import (
+    delay_range,
+    largest_gain,
+    not_negative,
+    positive,
+    real_number,
+    require_system,
+)
 from qpcore.equation.factors import factorize
 from qpcore.equation.sweeps import DelaySweep, GainSweep, Sweep
 from qpcore.equation.terms import Terms
@@ -60,7 +67,7 @@ def trace_gain(
     With several delayed terms, k multiplies each e^{-hs}, so k² goes with e^{-2hs}.
     The other options are those of `trace`.
     """
-    delay, end = not_negative(h, "h"), positive(k_max, "k_max")
+    delay, end = not_negative(h, "h"), largest_gain(k_max)
     tracks, region, tol = _trace(
         system, lambda terms: GainSweep(terms, 0.0, end, delay), sigma0, region, tol, max_zeros
     )

@@ -7,7 +7,7 @@ import numpy as np
 from qpcore.analysis.axis import AXIS, AxisCrossings, axis_crossings
 from qpcore.analysis.report import DelayReport, StabilityReport
 from qpcore.analysis.timeline import MOST_CROSSINGS, Timeline, build_timeline, swept_timeline
-from qpcore.arguments import not_negative, positive, require_system
+from qpcore.arguments import largest_gain, not_negative, positive, require_system
 from qpcore.crossings.find import Crossings, merged
 from qpcore.equation.factors import factorize
 from qpcore.equation.sweeps import DelaySweep, GainSweep
@@ -67,7 +67,7 @@ def _listed(axis: AxisCrossings, end: float, limit: int) -> Crossings:
 def gain_stability(system: QuasiPolynomial, *, h: float, k_max: float) -> StabilityReport:
     """Every interval of gain up to k_max in which a + k·b·e^{-hs} is stable, at a fixed delay."""
     require_system(system)
-    delay, end = not_negative(h, "h"), positive(k_max, "k_max")
+    delay, end = not_negative(h, "h"), largest_gain(k_max)
     factors = factorize(system)
     sweeps = [GainSweep(terms, 0.0, end, delay) for terms in factors.moving]
     if not delay and any(sweep.chain_margin(0.0) <= 0 for sweep in sweeps):

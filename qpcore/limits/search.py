@@ -6,6 +6,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 
 import numpy as np
 
+from qpcore.arguments import LARGEST
 from qpcore.crossings.find import Unbounded
 from qpcore.equation.factors import Factors
 from qpcore.equation.sweeps import Sweep
@@ -49,7 +50,7 @@ def leftmost_sigma0(delay: float, low: float, load: Load) -> float | None:
         return None
     # Most chains grow by a factor of e or less for each such step to the left.
     step = 1 / delay
-    low, high = max(low, -700 * step), rounded(max(low, 0.0), 3, up=True)
+    low, high = max(low, -700 * step, -LARGEST), rounded(max(low, 0.0), 3, up=True)
     for doubling in range(24):
         if (at_high := load(high)) <= 1:
             break
@@ -67,6 +68,9 @@ def leftmost_sigma0(delay: float, low: float, load: Load) -> float | None:
             high, at_high = middle, at_middle
         else:
             low, unbounded = middle, math.isinf(at_middle)
+    for digits in range(3, 12):
+        if (short := rounded(high, digits, up=True)) == high or at_high / 2 <= load(short) <= 1:
+            return short
     return high
 
 

@@ -60,6 +60,10 @@ def test_the_limit_is_exact_and_can_be_raised():
     assert qpcore.trace(PAPER, sigma0=-1, h_max=9, max_zeros=30_000).zeros_at(9).size > 20_000
 
 
+def test_a_gain_too_small_for_floating_point():
+    assert "too small" in str(refusal(qpcore.gain_stability, PAPER, h=1, k_max=1e-300))
+
+
 def test_degree_above_a_hundred():
     with pytest.raises(qpcore.LimitError, match="degree 101"):
         qpcore.QuasiPolynomial(np.ones(102), [1])
@@ -97,6 +101,8 @@ def test_bad_coefficients(terms, cause):
         ({"h_max": 0}, "positive"),
         ({"h_max": math.inf}, "finite"),
         ({"sigma0": math.nan}, "finite"),
+        ({"h_max": 1e300}, "too large"),
+        ({"h_max": 1e50}, "fits with"),
         ({"sigma0": 1j}, "real"),
         ({"tol": 0}, "tol"),
         ({"region": qpcore.Circle(0, 1)}, "not both"),
