@@ -19,7 +19,7 @@ from qpcore.regions import Region
 
 # The nearest zero outside the disc is this many times farther than the farthest inside.
 _GOOD_GAP, _LEAST_GAP = 2.5, 1.15
-_WIDENINGS = 4
+_WIDENINGS = 16
 _WIDENING = 25.0
 
 
@@ -99,7 +99,7 @@ def enclose(
         check_time()
         half = width * _WIDENING**attempt
         # Only its ends are examined, so a junction must stay short.
-        if found and half > 0.02 * (sweep.end - sweep.start):
+        if (found or attempt > 4) and half > 0.02 * (sweep.end - sweep.start):
             break
         start, stop = max(p - half, sweep.start), min(p + half, sweep.end)
         known = first_zeros if start == sweep.start else None

@@ -5,8 +5,8 @@ import pytest
 from scipy.special import lambertw
 
 import qpcore
-from benchmarks.campaign.compare import fault
-from benchmarks.campaign.problems import KINDS
+from benchmarks.campaign.compare import fault, traced
+from benchmarks.campaign.problems import KINDS, random_problem
 from benchmarks.campaign.reference import reference_zeros
 from tests.known import assert_same_zeros, cases, with_conjugates
 
@@ -16,6 +16,7 @@ HARD_SEEDS = {
     "a zero at or beside the origin": [380, 646, 1829, 3090, 3332, 3662, 4182, 6405, 6517, 9369],
     "f(0) a little above rounding": [16135, 16493, 17333, 26295],
     "three sheets meet on the boundary": [18293],
+    "a rounded double pole on the boundary": [43214],
     "a zero of multiplicity five or six": [966, 1447, 1603, 1863, 8507, 12211],
     "a computed coefficient that prints short": [2397, 2631, 7597, 8260, 9326, 9898],
 }
@@ -29,6 +30,16 @@ def test_hard_seeds(seed):
 @pytest.mark.parametrize("seed", range(3 * len(KINDS)))
 def test_each_kind(seed):
     assert fault(seed) is None
+
+
+def test_a_zero_that_rounding_blurs_says_so():
+    # A triple zero on the boundary, which a and b share only up to rounding, splits at once.
+    problem = random_problem(48857)
+    expected = reference_zeros(problem.terms, 1e-9, problem.sigma0)
+    table = traced(problem).table([1e-9])
+    found = (table.real + 1j * table.imag).to_numpy()
+    assert (np.abs(found[:, None] - expected).min(axis=1) <= table.error + 1e-11).all()
+    assert (table.error > 1e-9).sum() == 1
 
 
 def test_the_campaign_notices_a_lost_zero(monkeypatch):
