@@ -12,7 +12,7 @@ from qpcore.arguments import real_number
 from qpcore.arrays import Complexes, Floats, Ints, stacked
 from qpcore.crossings.find import Crossing, merged
 from qpcore.equation.factors import factorize
-from qpcore.equation.given import untidy
+from qpcore.equation.given import strays, untidy
 from qpcore.errors import InputError, Mismatch
 from qpcore.regions import HalfPlane, Region
 from qpcore.roots import polynomial_roots
@@ -60,7 +60,9 @@ class Locus:
         s = np.append(factors.fixed, at_origin).astype(np.complex128)
         error = np.append(factors.fixed_errors, at_origin)
         index = np.zeros(s.size, dtype=np.intp)
-        self._fixed = Rows(index, index, s, error, np.zeros_like(s)).within(region)
+        fixed = Rows(index, index, s, error, np.zeros_like(s))
+        self._fixed = fixed.within(region)
+        self._excluded = fixed.take(~np.isin(s, self._fixed.s))
 
     def __repr__(self) -> str:
         name = "h" if self.h is None else "k"
@@ -161,22 +163,35 @@ class Locus:
 
     def _rows(self, values: Floats) -> tuple[Rows, Ints]:
         """All zeros at these values, in order, and their multiplicities."""
-        order, fixed = np.argsort(values), self._fixed.s.size
-        value, branch = np.divmod(np.arange(values.size * fixed), max(fixed, 1))
-        parts = [self._fixed.take(branch)._replace(value=value, branch=branch)]
-        offset = fixed
+        order, tidied = np.argsort(values), factorize(self.system).tidied
+        parts = [_at_each(self._fixed, values)]
+        if tidied:
+            parts.append(self._strays(values))
+        offset = self._fixed.s.size
         for track in self._tracks:
             rows = _confirmed(track, Track.rows, values[order])
             branch = np.where(rows.branch == NO_BRANCH, NO_BRANCH, rows.branch + offset)
             parts.append(rows._replace(value=order[rows.value], branch=branch))
             offset += track.linked.branch_count
         rows, multiplicity = _with_multiplicity(stacked(parts))
-        if factorize(self.system).tidied:
+        if tidied:
             h, gain = self._delay_and_gain(values[rows.value])
             s, error = untidy(self.system, rows.s, rows.error, multiplicity, h, gain)
             rows, multiplicity = _with_multiplicity(rows._replace(s=s, error=error))
         order = np.lexsort((-rows.s.imag, -rows.s.real, rows.value))
         return rows.take(order), multiplicity[order]
+
+    def _strays(self, values: Floats) -> Rows:
+        """A root on the boundary that the terms only nearly share may lie just inside."""
+        rows = _at_each(self._excluded, values)
+        h, gain = self._delay_and_gain(values[rows.value])
+        s, inside = strays(self.system, self.region, rows.s, h, gain)
+        return rows._replace(s=s, branch=np.full_like(rows.branch, NO_BRANCH)).take(inside)
+
+
+def _at_each(fixed: Rows, values: Floats) -> Rows:
+    value, branch = np.divmod(np.arange(values.size * fixed.s.size), max(fixed.s.size, 1))
+    return fixed.take(branch)._replace(value=value, branch=branch)
 
 
 def _confirmed(track: Track, action: Callable[[Track, Floats], T], values: Floats) -> T:

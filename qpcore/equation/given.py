@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qpcore.arrays import EPS, Complexes, Floats, Ints
+from qpcore.arrays import EPS, Complexes, Floats, Ints, Mask
 from qpcore.deadline import check_time
 from qpcore.equation.local import ACCURACY, Instant, polish, taylor
+from qpcore.regions import Region
 from qpcore.system import QuasiPolynomial
 
 
@@ -72,6 +73,16 @@ def untidy(
     # A pair that its errors do not separate is a multiple real zero.
     real = np.abs(s.imag) <= error
     return np.where(real, s.real, s), error + real * np.abs(s.imag)
+
+
+@np.errstate(all="ignore")
+def strays(
+    system: QuasiPolynomial, region: Region, s: Complexes, h: Floats, gain: Floats
+) -> tuple[Complexes, Mask]:
+    """Where f as given has these zeros, and whether that is inside by more than rounding."""
+    at = evaluate_given(system, s, h, gain)
+    step, blur = at.f / at.f_s, 10 * EPS * at.size / np.abs(at.f_s)
+    return s - step, (np.abs(step) < ACCURACY * np.abs(s)) & (region._depth(s - step) > blur)
 
 
 def _radius_holding(f: Instant, center: complex, unit: float, count: int) -> float:

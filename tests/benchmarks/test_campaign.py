@@ -16,6 +16,7 @@ HARD_SEEDS = {
     "a zero at or beside the origin": [380, 646, 1829, 3090, 3332, 3662, 4182, 6405, 6517, 9369],
     "f(0) a little above rounding": [16135, 16493, 17333, 26295],
     "three sheets meet on the boundary": [18293],
+    "a nearly shared root, just inside the boundary": [61003],
     "a rounded double pole on the boundary": [43214],
     "a zero of multiplicity five or six": [966, 1447, 1603, 1863, 8507, 12211],
     "a computed coefficient that prints short": [2397, 2631, 7597, 8260, 9326, 9898],
