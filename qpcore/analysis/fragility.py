@@ -22,6 +22,8 @@ def fragile_zeros(locus: Locus, value: float) -> list[FragileZero]:
     table = table[table["imag"] >= 0]
     s = table["real"].to_numpy() + 1j * table["imag"].to_numpy()
     slope = table["sensitivity_real"].to_numpy() + 1j * table["sensitivity_imag"].to_numpy()
+    # Where a zero touches the axis, both real parts are rounding, and their ratio means nothing.
+    s.real[np.abs(s.real) <= table["error"].to_numpy()] = 0
     with np.errstate(all="ignore"):
         change = np.where((s.real == 0) & np.isfinite(slope), 0, -s.real / slope.real)
     order = np.argsort(np.where(np.isnan(change), -1, np.abs(change)), kind="stable")

@@ -23,3 +23,11 @@ def test_a_splitting_zero_comes_first_and_a_fixed_one_not_at_all():
     assert math.isnan(first.change)
     assert others
     assert all(zero.s.imag > 0 for zero in others)
+
+
+@pytest.mark.parametrize(
+    ("text", "h"), [("s^2 + s + 1 + s exp(-h s)", math.pi), ("s + exp(-h s)", math.pi / 2)]
+)
+def test_a_zero_on_the_axis_is_the_most_fragile(text, h):
+    first = fragile_zeros(qpcore.trace(qpcore.parse(text), sigma0=-1, h_max=h), h)[0]
+    assert (first.s, first.change) == (pytest.approx(1j), 0)
