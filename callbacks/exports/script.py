@@ -27,7 +27,7 @@ from qpcore.plots import locus_figure
 zeros = locus.zeros_at({symbol})
 figure = locus_figure(locus, {symbol})  # figure.show() draws it
 
-print(report.summary)
+print(report.summary.replace("\\u2264", "<="))  # for any console
 print(f"At {symbol} = {{{symbol}:g}}: {{report.verdict({symbol})}}.")
 print(f"Zeros in the region: {{locus.confirm({symbol})}}, count confirmed.")
 print(locus.table([{symbol}]).to_string(index=False))

@@ -1,5 +1,6 @@
 import ast
 import math
+import os
 import subprocess
 import sys
 
@@ -72,7 +73,9 @@ def test_the_script_keeps_the_range_the_tolerance_and_a_picked_boundary():
 
 def test_the_script_runs_as_a_program():
     script = export("script", PAPER)["text"].encode()
-    said = subprocess.check_output([sys.executable, "-X", "utf8", "-"], input=script, cwd=ROOT)
+    narrow = os.environ | {"PYTHONIOENCODING": "cp1252"}  # as when Windows writes to a file
+    said = subprocess.check_output([sys.executable, "-"], input=script, cwd=ROOT, env=narrow)
+    assert b"Stable for 0 <= h < 3.142" in said
     assert b"At h = 3.14159: marginal." in said
     assert b"Zeros in the region: 25, count confirmed." in said
 
