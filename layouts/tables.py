@@ -1,4 +1,4 @@
-"""The tables of zeros and of crossings. assets/tables.js formats their cells."""
+"""The tables of zeros and of crossings. assets/page/tables.js formats their cells."""
 
 from typing import Any
 
@@ -14,9 +14,10 @@ Column = dict[str, Any]
 _THEME = """themeQuartz.withParams({
     backgroundColor: 'var(--paper)', foregroundColor: 'var(--ink)', accentColor: 'var(--accent)',
     borderColor: 'var(--grid)', headerBackgroundColor: 'var(--wash)', wrapperBorderRadius: 6,
-    browserColorScheme: 'inherit', fontFamily: 'inherit', fontSize: '0.86rem',
-    dataFontSize: '0.86rem', rowHeight: '1.86rem', headerHeight: '2.2rem',
-    headerFontSize: '0.86rem', headerFontWeight: 600, cellHorizontalPadding: 4, iconSize: 12
+    browserColorScheme: 'inherit', fontFamily: 'inherit', fontSize: 'var(--cell-font)',
+    dataFontSize: 'var(--cell-font)', rowHeight: '1.86rem', headerHeight: '2.2rem',
+    headerFontSize: 'var(--cell-font)', headerFontWeight: 600, cellHorizontalPadding: 4,
+    iconSize: 12
 })"""
 
 

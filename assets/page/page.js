@@ -25,6 +25,7 @@
     /** Whether the last edit was typed, and whether a link or an example has just been opened. */
     #typing = false;
     #fresh = true;
+    #paintedTheme = null;
 
     constructor(setup) {
       this.fields = new app.Fields((name, text) => this.#edit(name, text));
@@ -74,6 +75,7 @@
     receive(scene) {
       const request = this.requests.claim(SCENE, scene);
       if (!request) return;
+      if (request.repaint) return this.#repaint(scene, request);
       app.messages.clearNotice({ failuresOnly: true });
       if (!this.#dirty) this.#showForm(scene, request);
       if (!scene.error) {
@@ -87,10 +89,23 @@
         this.#fresh = false;
         this.examples.mark(texts, [...names, "region", "sigma0"]);
         this.#markStale(false);
+        this.#paintedTheme = request.theme;
         this.results.show(scene, texts, keepView);
+      } else if (!this.#dirty && this.results.shown && this.#paintedTheme !== app.theme()) {
+        const again = { fields: this.results.shown, theme: app.theme(), repaint: true };
+        this.requests.send(SCENE, again, { claimed: true });
       }
       if (this.#dirty && !this.#typing) this.#send();
       this.#showBusy();
+    }
+
+    /** The last good result in a new theme, while the form holds a mistake. */
+    #repaint(scene, request) {
+      if (!scene.error) {
+        this.#paintedTheme = request.theme;
+        this.results.repaint(scene.animation);
+      }
+      if (this.#dirty) this.#send();
     }
 
     get #slider() {

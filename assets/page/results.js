@@ -59,6 +59,13 @@
       else this.read(text);
     }
 
+    /** The same locus in other colours. */
+    repaint(animation) {
+      this.tabs.forget();
+      this.player.show(animation, { value: this.player.value, keepView: true });
+      if (!this.player.moving) this.read(this.shown[this.symbol]);
+    }
+
     /** Asks for the zeros at a value, given as text. */
     read(text) {
       const fields = { ...this.shown, [this.symbol]: text };

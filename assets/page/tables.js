@@ -8,6 +8,7 @@
   const MEASURED_ROWS = 60;
   const CELL_PADDING_PX = 10;
   const SCROLLBAR_PX = 17;
+  const SMALLEST_FIT = 0.88;
 
   /** The value to as many digits as its error supports: the last one is worth at least the error. */
   app.supportedDigits = (value, error, most = DIGITS) => {
@@ -39,19 +40,35 @@
     const sample = rows.filter((_, i) => i < MEASURED_ROWS || i % stride === 0);
     const measure = (text, weight) => {
       ruler.font = `${weight} ${fontSize} ${fontFamily}`;
-      return Math.ceil(ruler.measureText(text).width) + CELL_PADDING_PX;
+      return ruler.measureText(text).width;
     };
-    const columns = api.getColumns().map((key) => {
+    const columns = api.getColumns();
+    const textWidths = columns.map((key) => {
       const { field, headerName, valueFormatter } = key.getColDef();
       const texts = sample.map((data) => valueFormatter({ value: data[field], data }));
       const longest = texts.reduce((a, b) => (b.length > a.length ? b : a), "");
-      return { key, newWidth: Math.max(measure(longest, 400), measure(headerName, 600)) };
+      return Math.max(measure(longest, 400), measure(headerName, 600));
     });
-    const spare =
-      table.clientWidth - SCROLLBAR_PX - columns.reduce((sum, c) => sum + c.newWidth, 0);
-    for (const column of columns)
-      column.newWidth += Math.max(0, Math.floor(spare / columns.length));
-    api.setColumnWidths(columns);
+    const { fit, widths } = shareOut(textWidths, table.clientWidth);
+    table.style.setProperty("--fit", fit);
+    api.setColumnWidths(columns.map((key, i) => ({ key, newWidth: widths[i] })));
+  }
+
+  /**
+   * Text shrinks a little, if every column then fits. Otherwise the edge falls between two
+   * columns, since 4e−14 cut by the edge would read as 4e−1.
+   */
+  function shareOut(textWidths, tableWidth) {
+    const sum = (values) => values.reduce((a, b) => a + b, 0);
+    const room = tableWidth - SCROLLBAR_PX;
+    const needed = (room - textWidths.length * (CELL_PADDING_PX + 1)) / sum(textWidths);
+    const fit = needed < SMALLEST_FIT ? 1 : Math.min(1, needed);
+    const widths = textWidths.map((width) => Math.ceil(width * fit) + CELL_PADDING_PX);
+    const inSight = widths.filter((_, i) => sum(widths.slice(0, i + 1)) <= room);
+    const spare = Math.floor((room - sum(inSight)) / inSight.length);
+    // Where scroll bars take no room, their strip would show the start of the next column.
+    const margin = (i) => (i < inSight.length ? spare : i === inSight.length ? SCROLLBAR_PX : 0);
+    return { fit, widths: widths.map((width, i) => width + margin(i)) };
   }
 
   Object.assign((window.dashAgGridFunctions ??= {}), {

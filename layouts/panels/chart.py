@@ -17,7 +17,7 @@ _VISIBLE_ERROR = 0.005
 
 
 def _build() -> list[Component]:
-    menu = select_field("chart", "Delay against", {"": "Automatic", GAIN: "Gain k"})
+    menu = select_field("chart", "Delay against", {"": "Auto", GAIN: "Gain k"})
     return [
         row(
             html.Div(menu, className="lists-parameters"),

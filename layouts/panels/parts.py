@@ -1,6 +1,7 @@
 """Pieces that the panels share."""
 
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 from dash import dcc, html
@@ -47,8 +48,7 @@ def graph(name: str, figure: Spec, description: str) -> Component:
     """A figure. assets/panels.js ties those named "decay" and "chart" to the sliders."""
     config: dcc.Graph.Config = {
         "displaylogo": False,
-        "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
-        "toImageButtonOptions": {"filename": name, "format": "svg"},
+        "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
         "doubleClick": "reset",
         "showTips": False,
     }
@@ -82,7 +82,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> Component:
 def number(value: float, *, signed: bool = False) -> str:
     if math.isinf(value):
         return "∞"
-    return f"{value + 0.0:{'+' * signed}.4g}".replace("-", "−")
+    digits = f"{value + 0.0:{'+' * (signed and value != 0)}.4g}"
+    return re.sub(r"e\+?(-?)0*", r"e\1", digits).replace("-", "−")
 
 
 def complex_number(value: complex, *, pair: bool = False) -> str:

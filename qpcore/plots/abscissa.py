@@ -71,7 +71,7 @@ def abscissa_spec(curve: Abscissa, report: StabilityReport, symbol: str, theme: 
         "line": {"width": 0},
     }
     layout = figure["layout"]
-    layout["shapes"] = [rule("y", 0, colours.muted), *([shading] if bands else [])]
+    layout["shapes"] = [*([shading] if bands else []), rule("y", 0, colours.unstable, width=1.5)]
     layout["xaxis"] |= confined(start, end)
     layout["yaxis"]["range"] = padded(curve.real[np.isfinite(curve.real)])
     return figure

@@ -8,8 +8,13 @@ from qpcore.gallery import EXAMPLES
 from qpcore.plots.theme import PALETTES
 from tests.browser.view import PHONE
 
-CUT_SHORT = """() => [...document.querySelectorAll("#zero-table .ag-cell")]
-    .filter(cell => cell.scrollWidth > cell.clientWidth).map(cell => cell.textContent)"""
+CUT_SHORT = """() => [...document.querySelectorAll("#zero-table .ag-cell")].filter(cell => {
+    const text = new Range();
+    text.selectNodeContents(cell);
+    const {left, right} = text.getBoundingClientRect();
+    const edge = document.querySelector("#zero-table").getBoundingClientRect().right;
+    return cell.scrollWidth > cell.clientWidth || (left < edge - 1 && edge < right);
+}).map(cell => cell.textContent)"""
 
 
 def serious_violations(view):
@@ -39,6 +44,7 @@ def test_small_screens_stack_without_scrolling_sideways(new_view, width):
     view = new_view(viewport={**PHONE, "width": width}, is_mobile=True, has_touch=True).open()
     view.example("three-states")
     assert view.page.evaluate("document.documentElement.scrollWidth") == width
+    assert view.page.evaluate(CUT_SHORT) == []
     expect(view.verdict).to_be_in_viewport()
     view.slider.scroll_into_view_if_needed()
     view.page.touchscreen.tap(*view.slider_point(0.9))
@@ -68,6 +74,17 @@ def test_theme_follows_the_system_until_chosen(new_view):
     view.page.reload()
     view.settle()
     expect(view.page.locator("#stage")).to_have_css("background-color", "rgb(255, 255, 255)")
+
+
+def test_the_last_good_plot_changes_theme_beside_a_mistake(view):
+    view.open()
+    view.fill("a", "s^2 +")
+    view.page.get_by_role("button", name="Dark").click()
+    view.settle()
+    assert view.colour_at(1j) == PALETTES["dark"].ink
+    expect(view.field("a")).to_have_value("s^2 +")
+    expect(view.error).to_be_visible()
+    expect(view.page.locator("#stale")).to_contain_text("Out of date")
 
 
 def test_tabs_and_rows_work_by_keyboard(view):
