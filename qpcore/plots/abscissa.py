@@ -6,7 +6,7 @@ import numpy as np
 
 from qpcore.analysis.abscissa import Abscissa
 from qpcore.analysis.report import StabilityReport
-from qpcore.plots.marks import confined, line, markers, padded, rule
+from qpcore.plots.marks import confined, line, markers, padded
 from qpcore.plots.theme import Spec, Theme, as_figure, base_figure, palette, translucent
 
 if TYPE_CHECKING:
@@ -71,7 +71,8 @@ def abscissa_spec(curve: Abscissa, report: StabilityReport, symbol: str, theme: 
         "line": {"width": 0},
     }
     layout = figure["layout"]
-    layout["shapes"] = [*([shading] if bands else []), rule("y", 0, colours.unstable, width=1.5)]
+    layout["shapes"] = [shading] if bands else []
     layout["xaxis"] |= confined(start, end)
+    layout["yaxis"] |= {"zeroline": True, "zerolinecolor": colours.unstable}
     layout["yaxis"]["range"] = padded(curve.real[np.isfinite(curve.real)])
     return figure

@@ -35,7 +35,7 @@ def test_abscissa_marks_nothing_on_a_system_that_is_never_stable():
     figure = plots.abscissa_figure(
         qpcore.abscissa(system, h_max=2), qpcore.stability(system, h_max=2)
     )
-    assert len(figure.data) == len(figure.layout.shapes) == 1
+    assert (len(figure.data), len(figure.layout.shapes)) == (1, 0)
 
 
 def test_response_is_scaled_to_the_simulation_and_not_to_a_wild_sum_of_modes():
