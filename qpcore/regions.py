@@ -12,6 +12,7 @@ from qpcore.arrays import Complexes, Floats
 from qpcore.errors import InputError
 
 MAX_CURVE_POINTS = 200
+_LEAST_RISE = 1e-6
 
 
 class Region(ABC):
@@ -195,6 +196,10 @@ def _upper_corners(points: ArrayLike) -> Complexes:
         raise refuse("The curve's points must be finite.")
     if (np.diff(corners.imag) <= 0).any():
         raise refuse("The curve runs from bottom to top: each point must be above the one before.")
+    # A curve is sampled by its height, which doubles cannot resolve along a level piece.
+    rise, run = np.diff(corners.imag), np.abs(np.diff(corners.real))
+    if (rise < _LEAST_RISE * np.minimum(run, np.abs(corners.imag[1:]))).any():
+        raise refuse("A piece of the curve is all but level. Let it rise by a millionth or more.")
     lower, upper = corners[corners.imag < 0], corners[corners.imag >= 0]
     if lower.size and not np.array_equal(lower[::-1].conj(), upper[upper.imag > 0]):
         raise refuse(

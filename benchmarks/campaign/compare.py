@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 import qpcore
+from benchmarks.campaign.boundaries import Boundary, random_boundary, straight
 from benchmarks.campaign.problems import Problem, random_problem
 from benchmarks.campaign.reference import Complexes, Floats, backward_error, reference_zeros
 from qpcore.analysis.report import StabilityReport
@@ -14,7 +15,7 @@ from qpcore.analysis.report import StabilityReport
 _MOST_ZEROS = 120
 
 
-def fault(seed: int) -> str | None:
+def fault(seed: int, *, curved: bool = False) -> str | None:
     """What went wrong with this seed's problem, or None."""
     problem = random_problem(seed)
     try:
@@ -23,11 +24,17 @@ def fault(seed: int) -> str | None:
             report: StabilityReport = qpcore.stability(locus.system, h_max=locus.end)
         else:
             report = qpcore.gain_stability(locus.system, h=locus.h, k_max=locus.end)
+        assert locus.sigma0 is not None
+        sigma0, boundary = locus.sigma0, straight(locus.sigma0)
         rng = np.random.default_rng(seed)
+        if curved:
+            boundary = random_boundary(rng, problem.terms, sigma0, locus.h or locus.end)
+            locus = _retraced(locus, boundary)
         special = [1.0] if problem.k_max else problem.special
         values = [locus.end, *rng.uniform(locus.start, locus.end, 2), *special]
         for value in dict.fromkeys(v for v in values if locus.start <= v <= locus.end):
-            if wrong := _disagreement(problem, locus, float(value), report.verdict(value)):
+            verdict = report.verdict(value)
+            if wrong := _disagreement(problem, locus, sigma0, boundary, float(value), verdict):
                 return f"wrong answer at {value!r}: {wrong}"
     except (qpcore.TraceError, qpcore.InputError) as error:
         return f"{type(error).__name__}: {error}"
@@ -50,8 +57,21 @@ def traced(problem: Problem) -> qpcore.Locus:
         return run(system, max_zeros=_MOST_ZEROS, region=None, **options | chosen)
 
 
-def _disagreement(problem: Problem, locus: qpcore.Locus, value: float, verdict: str) -> str | None:
-    assert locus.sigma0 is not None
+def _retraced(locus: qpcore.Locus, boundary: Boundary) -> qpcore.Locus:
+    if locus.h is not None:
+        return qpcore.trace_gain(locus.system, h=locus.h, k_max=locus.end, region=boundary.region)
+    return qpcore.trace(locus.system, h_min=locus.start, h_max=locus.end, region=boundary.region)
+
+
+def _disagreement(
+    problem: Problem,
+    locus: qpcore.Locus,
+    sigma0: float,
+    boundary: Boundary,
+    value: float,
+    verdict: str,
+) -> str | None:
+    """The reference finds the zeros right of σ0, and the boundary lies there too."""
     h, gain = (value, 1.0) if locus.h is None else (locus.h, value)
     table = locus.table([value])
     found = (table.real + 1j * table.imag).to_numpy()
@@ -63,24 +83,27 @@ def _disagreement(problem: Problem, locus: qpcore.Locus, value: float, verdict: 
     # At the origin no relative error is defined, so the zero is held to its own estimate.
     at_origin = np.abs(found) <= table.error.to_numpy()
     allowed[at_origin] += table.error.to_numpy()[at_origin]
-    sigma0 = locus.sigma0
+    for zero, slack in zip(found, allowed, strict=True):
+        beside, inside = boundary.locate(zero)
+        if not inside and abs(zero - beside) > slack:
+            return f"{zero} is outside the region"
 
     def is_inside(zero: complex) -> bool:
         """Rounding alone decides the side of a zero, if the boundary beside it is a zero too."""
-        beside = complex(sigma0, zero.imag)
-        clear = zero.real - sigma0 > 1e-13 * (abs(zero) + 1e-6 / h)
+        beside, inside = boundary.locate(zero)
+        clear = inside and abs(zero - beside) > 1e-13 * (abs(zero) + 1e-6 / h)
         return clear and backward_error(problem.terms, h, gain, beside) > 3e-13
 
     wrong = None
     # The reference can itself miss zeros, so it has three tries, whose finds are pooled.
     expected = np.empty(0, dtype=complex)
     for effort in (1, 2, 3):
-        latest = reference_zeros(problem.terms, h, locus.sigma0, effort, gain)
+        latest = reference_zeros(problem.terms, h, sigma0, effort, gain)
         apart = np.abs(expected[:, None] - latest) > 1e-6 * (np.abs(latest) + 1 / h)
         expected = np.append(latest, expected[apart.all(axis=1)])
         wrong = _unmatched(found, allowed, expected, is_inside)
         if not wrong:
-            return _wrong_verdict(locus, value, verdict, expected)
+            return _wrong_verdict(verdict, expected, sigma0, h)
     return wrong
 
 
@@ -98,15 +121,12 @@ def _unmatched(
     return None
 
 
-def _wrong_verdict(
-    locus: qpcore.Locus, value: float, verdict: str, expected: Complexes
-) -> str | None:
-    assert locus.sigma0 is not None
-    doubt = 1e-7 * (np.abs(expected) + 1 / (locus.h or value))
+def _wrong_verdict(verdict: str, expected: Complexes, sigma0: float, h: float) -> str | None:
+    doubt = 1e-7 * (np.abs(expected) + 1 / h)
     crowded = (np.abs(expected[:, None] - expected) < 1e5 * doubt).sum(axis=0) > 1
     doubt[crowded] *= 1e5
     if (expected.real > doubt).any() and verdict != "unstable":
         return f"called {verdict}, but a zero is right of the axis"
-    if locus.sigma0 <= 0 and (expected.real < -doubt).all() and verdict != "stable":
+    if sigma0 <= 0 and (expected.real < -doubt).all() and verdict != "stable":
         return f"called {verdict}, but every zero is left of the axis"
     return None

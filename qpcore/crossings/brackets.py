@@ -112,7 +112,7 @@ class _Equation:
         for _ in range(_MOST_ROUNDS):
             check_time()
             cells = np.flatnonzero(
-                _may_hide_roots(points) & ~too_short(points.s, self.sweep.small_scale)
+                _may_hide_roots(points) & ~too_short(points.t, points.s, self.sweep.small_scale)
             )
             if not cells.size:
                 break

@@ -84,12 +84,12 @@ def sample_sheets(sweep: Sweep, region: Region, height: float, fineness: float =
     for _ in range(_MOST_ROUNDS):
         check_time()
         s = region._point(t)
-        successor, unresolved = _continuations(s, nodes, reach, 0.1 / fineness)
+        successor, gap, unresolved = _continuations(s, nodes, reach, 0.1 / fineness)
         # Beside a root of high multiplicity a term underflows, and nothing is left to resolve.
         lost = np.count_nonzero(np.abs(nodes.log.real) < 600, axis=0) == 0
-        split = unresolved & ~too_short(s, small_scale) & ~(lost[:-1] & lost[1:])
+        split = unresolved & ~too_short(t, s, small_scale) & ~(lost[:-1] & lost[1:])
         if not split.any():
-            return _joined(terms, region, t, nodes, successor)
+            return _joined(terms, region, t, nodes, successor, gap)
         if nodes.log.size > _MOST_SAMPLES:
             break
         added = subdivide(t[:-1][split], t[1:][split], np.full(split.sum(), 3))[1]
@@ -116,7 +116,7 @@ def _grid(
         s = region._point(t)
         distance = np.abs((s[1:] + s[:-1]) / 2 - singular[:, None]).min(axis=0, initial=math.inf)
         excess = np.abs(np.diff(s)) / (fraction * distance)
-        split = (excess > 1) & ~too_short(s, small_scale)
+        split = (excess > 1) & ~too_short(t, s, small_scale)
         if not split.any():
             break
         pieces = np.minimum(np.ceil(1.2 * excess[split]), 9).astype(np.intp)
@@ -124,8 +124,10 @@ def _grid(
     return t
 
 
-def too_short(s: Complexes, small_scale: float) -> Mask:
-    return np.abs(np.diff(s)) < _SHORTEST_CELL * (np.abs(s[1:]) + small_scale)
+def too_short(t: Floats, s: Complexes, small_scale: float) -> Mask:
+    """Cells that rounding will not let be split. Where an ellipse ends at 0, t gives out first."""
+    in_s = np.abs(np.diff(s)) < _SHORTEST_CELL * (np.abs(s[1:]) + small_scale)
+    return np.asarray(in_s | (np.diff(t) < 16 * EPS * t[1:]))
 
 
 def _all_sheets(terms: Terms, s: Complexes) -> Sample:
@@ -152,8 +154,8 @@ def _turns_to(target: Complexes, log: Complexes) -> Complexes:
 
 def _continuations(
     s: Complexes, nodes: Sample, reach: float, tolerance: float
-) -> tuple[Ints, Mask]:
-    """Which solution continues each one at the next node, and the cells where that is unclear.
+) -> tuple[Ints, Floats, Mask]:
+    """Which solution continues each at the next node, the gap to it, and the unclear cells.
 
     A solution beyond `reach` has no successor, which is marked as -1.
     """
@@ -164,7 +166,7 @@ def _continuations(
     gap[np.isnan(gap)] = math.inf
     successor, best = gap.argmin(axis=1), gap.min(axis=1)
     if len(gap) == 1:
-        return successor, best[0] > 5 * tolerance
+        return successor, best, best[0] > 5 * tolerance
     followed = ~(nodes.log.real[:, :-1] > reach)
     # Beside a branch point two sheets turn sharply, which only their slopes reveal.
     turn = np.abs(np.take_along_axis(nodes.slope[:, 1:], successor, 0) - nodes.slope[:, :-1])
@@ -176,10 +178,12 @@ def _continuations(
     claims = (successor[:, None] == np.arange(len(gap))[:, None]).sum(axis=0)
     misclaimed = (claims > 1) | ((claims == 0) & (nodes.log.real[:, 1:] < reach - 1))
     unclear = (followed & ~clear & ~blurred).any(axis=0)
-    return successor, unclear | (misclaimed.any(axis=0) & ~blurred.any(axis=0))
+    return successor, best, unclear | (misclaimed.any(axis=0) & ~blurred.any(axis=0))
 
 
-def _joined(terms: Terms, region: Region, t: Floats, nodes: Sample, successor: Ints) -> Sheets:
+def _joined(
+    terms: Terms, region: Region, t: Floats, nodes: Sample, successor: Ints, gap: Floats
+) -> Sheets:
     """Order the solutions into sheets, and unwrap their phases."""
     count = len(successor)
     followed = np.ones(successor.shape, dtype=bool)
@@ -187,7 +191,7 @@ def _joined(terms: Terms, region: Region, t: Floats, nodes: Sample, successor: I
         order = np.empty((count, t.size), dtype=np.intp)
         order[:, 0] = np.arange(count)
         for cell in range(t.size - 1):
-            order[:, cell + 1] = _as_permutation(successor[:, cell])[order[:, cell]]
+            order[:, cell + 1] = _as_permutation(successor[:, cell], gap[:, cell])[order[:, cell]]
         followed = np.take_along_axis(successor, order[:, :-1], 0) >= 0
         nodes = rows_of(nodes, (order, np.arange(t.size)))
     s = region._point(t)
@@ -202,13 +206,13 @@ def _joined(terms: Terms, region: Region, t: Floats, nodes: Sample, successor: I
     return Sheets(terms, region, t, s, nodes._replace(noise=nodes.noise + EPS * np.abs(log)), whole)
 
 
-def _as_permutation(successor: Ints) -> Ints:
-    """Share out the solutions that coincide or are not followed: which goes where is no matter."""
+def _as_permutation(successor: Ints, gap: Floats) -> Ints:
+    """The closest claim wins. The rest coincide, are singular or are not followed: any will do."""
     chosen: list[int] = successor.tolist()
     spare = list(set(range(len(chosen))) - set(chosen))
     taken = {-1}
-    for i, target in enumerate(chosen):
-        if target in taken:
+    for i in gap.argsort().tolist():
+        if (target := chosen[i]) in taken:
             chosen[i] = spare.pop()
         taken.add(target)
     return np.array(chosen)

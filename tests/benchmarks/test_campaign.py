@@ -33,6 +33,16 @@ def test_each_kind(seed):
     assert fault(seed) is None
 
 
+@pytest.mark.parametrize("seed", range(3 * len(KINDS)))
+def test_each_kind_within_a_curved_boundary(seed):
+    assert fault(seed, curved=True) is None
+
+
+def test_the_campaign_notices_a_zero_outside_the_region(monkeypatch):
+    monkeypatch.setattr("benchmarks.campaign.compare._retraced", lambda locus, _: locus)
+    assert any("outside" in (fault(seed, curved=True) or "") for seed in range(len(KINDS)))
+
+
 def test_a_zero_that_rounding_blurs_says_so():
     # A triple zero on the boundary, which a and b share only up to rounding, splits at once.
     problem = random_problem(48857)

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from scipy.special import lambertw
 
 import qpcore
 from tests.known import assert_same_zeros
@@ -38,6 +39,28 @@ def test_a_region_holds_the_half_planes_zeros_that_lie_in_it(terms, name):
         assert np.abs(whole.zeros_at(crossing.parameter) - crossing.s).min() < 1e-7
 
 
+def test_a_real_zero_enters_a_circle_at_a_pole():
+    # At s = 1, a vanishes and f = z(0.33 - z).
+    system = qpcore.QuasiPolynomial([0.5, -0.5], [0.03, 0.3], [-1])
+    first = qpcore.trace(system, region=qpcore.Circle(-1, 2), h_max=10).crossings[0]
+    assert (first.parameter, first.s, first.direction) == pytest.approx((-math.log(0.33), 1, 1))
+
+
+def test_a_tall_ellipse_ends_on_a_pole_at_the_origin():
+    system, h = qpcore.QuasiPolynomial([1, 0], [1]), 47
+    locus = qpcore.trace(system, region=qpcore.Ellipse(-1, 1, 10), h_max=h)
+    zeros = lambertw(-h, np.arange(-100, 100)) / h
+    assert_same_zeros(locus.zeros_at(h), zeros[np.hypot(zeros.real + 1, zeros.imag / 10) < 1])
+
+
+def test_a_curve_may_have_a_step():
+    system = qpcore.QuasiPolynomial([1, 0], [1])
+    locus = qpcore.trace(system, region=qpcore.Curve([-0.1 + 3j, -1.5 + 3.00001j]), h_max=3)
+    zeros = lambertw(-3, np.arange(-100, 100)) / 3
+    edge = np.where(abs(zeros.imag) > 3, -1.5, -0.1)
+    assert_same_zeros(locus.zeros_at(3), zeros[zeros.real > edge])
+
+
 def test_a_circle_bounds_a_neutral_chain():
     # 1 + 2z = 0 at s = (ln 2 + jπ(2k + 1)) / h.
     locus = qpcore.trace(qpcore.QuasiPolynomial([1], [2]), region=qpcore.Circle(0, 10), h_max=1)
@@ -66,6 +89,7 @@ def test_a_curve_may_be_given_from_bottom_to_top():
         (lambda: qpcore.Ellipse(0, 1, math.nan), "finite"),
         (lambda: qpcore.Curve([]), "1 to 200"),
         (lambda: qpcore.Curve([2j, 1j]), "bottom to top"),
+        (lambda: qpcore.Curve([1j, -1 + 1.00000000000001j]), "level"),
         (lambda: qpcore.Curve([-1 - 1j, -2 + 1j]), "mirror"),
         (lambda: qpcore.Curve(["x"]), "complex numbers"),
     ],
