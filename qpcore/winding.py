@@ -1,7 +1,7 @@
 """Count the zeros in a region by the argument principle, with no use of the tracer or crossings.
 
-The boundary is cut into cells, on each of which f provably stays within a right angle of one
-reference direction. The turns from one reference to the next then add up to the turns of f.
+The boundary is cut into cells, on each of which f provably stays within about a right angle of
+one reference direction. The turns from one reference to the next then add up to the turns of f.
 """
 
 import math
@@ -12,11 +12,16 @@ from qpcore.arrays import Complexes, Floats, Ints, expand_ranges
 from qpcore.deadline import check_time
 from qpcore.equation.bounds import zero_free_radius
 from qpcore.equation.sweeps import Sweep
+from qpcore.equation.terms import Terms
 from qpcore.regions import Region
 
-UNDECIDED = -1
+# In place of a count: a zero is within rounding of the boundary, or the cells ran out.
+ON_BOUNDARY, GAVE_UP = -1, -2
 # Below this many rounding errors, the direction of f means nothing.
 _NOISE_MARGIN = 16
+_ALMOST_ONE = 1 - 1e-12
+# By this share a turns 24°, which a right angle and a neighbour's 64° leave room for.
+_MOST_DRIFT = 0.4
 _MOST_ROUNDS = 80
 _MOST_CELLS = 3_000_000
 _CELLS_AT_ONCE = 16_384
@@ -24,7 +29,7 @@ _FIRST_CELLS = np.append(0, 0.7 ** np.arange(15, 0, -1))
 
 
 def count_zeros(sweep: Sweep, region: Region, values: Floats) -> Ints:
-    """The number of zeros at each value; UNDECIDED where one is too close to the boundary."""
+    """The number of zeros at each value, or ON_BOUNDARY or GAVE_UP, which are negative."""
     height = 0.0 if region._bounded else zero_free_radius(sweep, region._leftmost)
     knots = region._knots(height)
     edges = knots if region._bounded else np.union1d(knots, height * _FIRST_CELLS)
@@ -62,7 +67,8 @@ def count_zeros(sweep: Sweep, region: Region, values: Floats) -> Ints:
         turned -= _phase_from_infinity(sweep, region._point(knots[-1:]), values)
     counts = -turned / math.pi
     undecided |= ~(np.abs(counts - np.rint(counts)) < 0.01)
-    return np.where(undecided, UNDECIDED, np.rint(counts)).astype(np.intp)
+    reason = np.where(spent > _MOST_CELLS, GAVE_UP, ON_BOUNDARY)
+    return np.where(undecided, reason, np.rint(counts)).astype(np.intp)
 
 
 def _judge(
@@ -90,6 +96,10 @@ def _judge(
     # ... or a outweighs the delayed terms, however fast they turn.
     lead = 0.999 * undelayed.size - delayed_size
     dominated = np.where(lead > 0, (undelayed.linear + undelayed.rest) / lead, math.inf)
+    if sweep.terms.chain_multipliers.size:
+        drift = (undelayed.linear + undelayed.rest) / (_MOST_DRIFT * undelayed.size)
+        ratio = _ratio_excess(sweep.terms, s, radius, log_weight, leftward)
+        dominated = np.fmin(dominated, np.maximum(drift, ratio))
     use_a = (dominated < excess) & (half > 0)
     excess = np.where(use_a, dominated, excess)
     # Rounding matters only where the terms cancel, or beside one of their roots.
@@ -99,6 +109,31 @@ def _judge(
         noise = sweep.whole_noise(s[doubtful], p[doubtful])
         excess[doubtful[size[doubtful] <= _NOISE_MARGIN * noise]] = math.nan
     return np.angle(np.where(use_a, a, f)), excess
+
+
+def _ratio_excess(
+    terms: Terms, s: Complexes, radius: Floats, log_weight: Floats, leftward: Floats
+) -> Floats:
+    """How many times too wide each cell is for Σ|p_k z^k / a| to stay below 1.
+
+    Far up, a neutral term all but equals a, and their ratio changes much less than either does.
+    """
+    poles = terms.poles[:, None]
+    distance = np.abs(s - poles)
+    nearest = np.maximum(distance - radius, 0)
+    here, most = np.zeros(s.shape), np.zeros(s.shape)
+    for term in terms.present[1:]:
+        roots, paired = term.roots[:, None], term.roots.size
+        # Over the cell, (s - root) / (s - pole) changes by at most `change` / distance.
+        apart, change = (
+            np.abs(s - roots),
+            np.abs(poles[:paired] - roots) * radius / nearest[:paired],
+        )
+        size = term.log_lead + term.power * log_weight - np.log(distance).sum(axis=0)
+        unpaired = np.log(distance / nearest)[paired:].sum(axis=0)
+        here += np.exp(size + np.log(apart).sum(axis=0))
+        most += np.exp(size + np.log(apart + change).sum(axis=0) + unpaired + term.power * leftward)
+    return np.where(here < _ALMOST_ONE, (most - here) / (_ALMOST_ONE - here), math.inf)
 
 
 def _total_turn(settled: list[tuple[Ints, Floats, Floats]], count: int) -> Floats:

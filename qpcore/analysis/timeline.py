@@ -12,7 +12,7 @@ from qpcore.equation.factors import Factors
 from qpcore.equation.sweeps import Sweep
 from qpcore.errors import LimitError, TraceError
 from qpcore.regions import Region
-from qpcore.winding import UNDECIDED, count_zeros
+from qpcore.winding import GAVE_UP, ON_BOUNDARY, count_zeros
 
 # Parameters that agree this closely, relatively, are one event.
 SAME_EVENT = 1e-11
@@ -59,7 +59,7 @@ def build_timeline(
     if (stretch := np.searchsorted(edges, late) - 1) < 10 * _CHECKS:
         checked, values = np.append(checked, stretch), np.append(values, late)
     counted, pinned = _winding(sweeps, region, values)
-    decided = counted != UNDECIDED
+    decided = counted >= 0
     levels = (counted - changes[checked])[decided]
     if not levels.size or (levels != levels[0]).any() or (changes + levels[0]).min() < 0:
         where = float(values[decided][np.argmax(levels != levels[0])] if levels.size else values[0])
@@ -86,19 +86,25 @@ def _winding(sweeps: Sequence[Sweep], region: Region, values: Floats) -> tuple[I
     origin_on_boundary = region._depth(np.zeros(1, dtype=np.complex128))[0] == 0
     for whole in sweeps:
         sweep = whole.over(0.0, float(values.max()))
-        counted = np.full(values.size, UNDECIDED)
+        counted = np.full(values.size, ON_BOUNDARY)
         if not (sweep.origin_zeros and origin_on_boundary):
             counted = count_zeros(sweep, region, values)
         for margin in (1e-11, 1e-8, 1e-5, 1e-3):
-            if (counted != UNDECIDED).any():
+            if (counted >= 0).any():
                 break
+            if (counted == GAVE_UP).any():
+                raise TraceError(
+                    "So many zeros lie beside the boundary that they could not be counted, as when"
+                    " a neutral chain all but reaches it. Try changing a leading coefficient.",
+                    parameter=float(values[0]),
+                )
             pinned = True
             counted = count_zeros(sweep, region._shrunk(margin * whole.small_scale), values)
             # At ever longer delays other zeros come within any margin.
-            counted[values > whole.end] = UNDECIDED
+            counted[values > whole.end] = ON_BOUNDARY
         total += counted
-        decided &= counted != UNDECIDED
-    return np.where(decided, total, UNDECIDED), pinned
+        decided &= counted >= 0
+    return np.where(decided, total, ON_BOUNDARY), pinned
 
 
 def swept_timeline(

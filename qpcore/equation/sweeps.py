@@ -104,6 +104,7 @@ class Sweep(ABC):
         ends = np.array([self.start, self.end])
         return float(self.log_z(np.array([complex(sigma)]), ends).real.max())
 
+    @np.errstate(all="ignore")
     def chain_margin(self, sigma: float) -> float:
         """A lower bound on the leading coefficient of f for Re s >= sigma; 0 if it can vanish."""
         multipliers = self.terms.chain_multipliers
@@ -111,7 +112,11 @@ class Sweep(ABC):
             return 1.0
         weight = np.exp(self.log_weight(sigma))
         if self.longest_delay > 0:
-            return float(np.maximum(1 - weight * np.abs(multipliers), 0).prod())
+            least = 1 - weight * np.abs(multipliers)
+            # A z is at least half their separation from every root but its nearest.
+            halves = np.abs(1 - multipliers[:, None] / multipliers) / 2
+            bound = np.maximum(least[:, None], halves).prod(axis=0).min()
+            return float(bound) if (least > 0).all() else 0.0
         # With no delay z runs along the positive real axis, not round a circle.
         worst = np.clip((1 / multipliers).real, 0, weight)
         margins = np.abs(1 - worst * multipliers)

@@ -5,7 +5,7 @@ import numpy as np
 from qpcore.arrays import Floats
 from qpcore.errors import Mismatch
 from qpcore.tracing.track import Track
-from qpcore.winding import UNDECIDED, count_zeros
+from qpcore.winding import count_zeros
 
 # Fractions of the range. They are not round, as users' crossings and collisions often are.
 _SPREAD = np.array([0.0613, 0.2371, 0.4289, 0.6073, 0.7817, 1.0])
@@ -32,10 +32,10 @@ def check(track: Track, values: Floats) -> None:
         counted = count_zeros(sweep, region, values[open_values])
         traced = np.bincount(rows.value[region._depth(rows.s) > 0], minlength=values.size)
         traced = traced[open_values] + sweep.origin_zeros * (origin_depth > 0)
-        for i in np.flatnonzero((counted != traced) & (counted != UNDECIDED)):
+        for i in np.flatnonzero((counted != traced) & (counted >= 0)):
             cause = f"{traced[i]} zeros were traced, but an independent count gives {counted[i]}"
             raise Mismatch(cause, values[open_values[i]])
-        open_values = open_values[counted == UNDECIDED]
+        open_values = open_values[counted < 0]
         if not open_values.size:
             return
     raise Mismatch("rounding hides the count of zeros", values[open_values[0]])

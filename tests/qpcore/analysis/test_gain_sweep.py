@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import lambertw
 
-from qpcore import QuasiPolynomial
+from qpcore import QuasiPolynomial, gain_stability
 from qpcore.analysis.abscissa import gain_abscissa
 from qpcore.analysis.requirement import gain_d_stability
 
@@ -42,3 +42,11 @@ def test_a_neutral_chain_ends_the_interval():
         QuasiPolynomial([1, 9], [1, 3]), h=1, k_max=2, decay=1, damping=0, sigma0=None
     )
     assert intervals == [pytest.approx((0, 1 / math.e))]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_crossings_of_a_neutral_system_come_with_no_warning():
+    # 1 + s + k·(s/2 + 2)·z has |z| = 1 on the axis where k² = (1 + ω²) / (4 + ω²/4).
+    report = gain_stability(QuasiPolynomial([1, 1], [0.5, 2]), h=1, k_max=4)
+    k, omega = report.crossings[0].parameter, report.crossings[0].s.imag
+    assert k**2 == pytest.approx((1 + omega**2) / (4 + omega**2 / 4))

@@ -168,3 +168,27 @@ def test_a_crossing_of_third_order_is_still_exact():
     # |a|² - |b|² = (ω² - 1)³, and -a/b = -j at s = j, so the zeros cross at h = π/2.
     found = report([1, 1, 2, 0], [1, 1], h_max=5)
     assert found.delay_margin == pytest.approx(math.pi / 2, rel=1e-12)
+
+
+@pytest.mark.parametrize("gap", [1e-3, 1.5e-4, 1e-6, 1e-9])
+def test_a_chain_just_left_of_the_axis_is_stable(gap):
+    # |a(jω)|² - |b(jω)|² > 3.75 + 0.75ω², so no zero ever crosses.
+    b = (1 - gap) * np.array([1, 0.5, 0.5])
+    assert report([1, 2, 2], b, h_max=50).summary == "Stable for every delay."
+    # Here one frequency crosses, where 1 + ω² = 4 + c²ω².
+    c = 1 - gap
+    s = 1j * math.sqrt(3 / (gap * (2 - gap)))
+    margin = np.mod(-np.angle(-(s + 1) / (c * s + 2)), 2 * math.pi) / s.imag
+    assert report([1, 1], [c, 2], h_max=1).delay_margin == pytest.approx(margin, rel=1e-6)
+
+
+def test_a_count_that_gives_up_is_not_taken_for_a_zero_on_the_axis(monkeypatch):
+    monkeypatch.setattr("qpcore.winding._MOST_CELLS", 0)
+    with pytest.raises(qpcore.TraceError, match="could not be counted"):
+        report([1, 0.01, 1], [0.005], h_max=20)
+
+
+def test_two_chains_just_left_of_the_axis():
+    # f = (s + 2)(1 + 0.4z + 0.9999z²) + 1e-5·z, whose first part exceeds 1e-4 for Re s >= 0.
+    terms = [1, 2], [0.4, 0.80001], [0.9999, 1.9998]
+    assert report(*terms, h_max=1).summary == "Stable for every delay."
