@@ -10,11 +10,12 @@ import shutil
 import subprocess
 import venv
 from urllib.parse import urljoin
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 import pytest
 
 from delaylocus import __version__
+from tests.callbacks.exports.helpers import PAPER, export
 from tests.serving.servers import ROOT, command
 
 TRACE = """
@@ -93,3 +94,18 @@ def test_the_command_serves_the_page_from_a_folder_with_clashing_names(programs,
         assert {ROOT / asset for asset in assets} >= set(expected) != set()
         assert all(get(asset) == (ROOT / asset).read_bytes() for asset in assets)
         assert json.loads(get("_dash-layout"))["props"]["children"]
+
+
+def test_the_command_exports_the_animation_that_the_checkout_does(programs, tmp_path):
+    request = {"subject": "animation", "fields": PAPER}
+    call = {
+        "output": "export-answer.data",
+        "outputs": {"id": "export-answer", "property": "data"},
+        "inputs": [{"id": "export-request", "property": "data", "value": request}],
+        "changedPropIds": ["export-request.data"],
+    }
+    with command(programs / "delaylocus", "--port", "0", "--no-browser", cwd=tmp_path) as (_, url):
+        address, body = urljoin(url, "_dash-update-component"), json.dumps(call).encode()
+        with urlopen(Request(address, body, {"Content-Type": "application/json"})) as response:
+            text = json.load(response)["response"]["export-answer"]["data"]["text"]
+    assert text.splitlines() == export("animation", PAPER)["text"].splitlines()
