@@ -53,6 +53,17 @@ def test_a_zero_that_rounding_blurs_says_so():
     assert (table.error > 1e-9).sum() == 1
 
 
+def test_a_sixfold_zero_that_rounding_blurs_says_so():
+    problem = random_problem(4047)
+    expected = reference_zeros(problem.terms, problem.h_max, problem.sigma0)
+    cusp = qpcore.Curve([problem.sigma0, -0.00575 + 0.787j])
+    system = qpcore.QuasiPolynomial(*problem.terms)
+    [zero] = (
+        qpcore.trace(system, region=cusp, h_max=problem.h_max).table([problem.h_max]).itertuples()
+    )
+    assert np.abs(complex(zero.real, zero.imag) - expected).min() <= zero.error
+
+
 def test_the_campaign_notices_a_lost_zero(monkeypatch):
     table = qpcore.Locus.table
     monkeypatch.setattr(qpcore.Locus, "table", lambda locus, values: table(locus, values)[1:])
