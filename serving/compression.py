@@ -1,9 +1,9 @@
 """Compress responses: static files once, for all visitors, and answers as they leave."""
 
 import gzip
+import mimetypes
 import threading
-from collections.abc import Callable, Hashable
-from pathlib import Path
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import brotli
@@ -12,7 +12,8 @@ from dash.exceptions import DependencyException
 from dash.fingerprint import check_fingerprint
 from flask import Response, abort, make_response, request
 from werkzeug.http import generate_etag
-from werkzeug.security import safe_join
+
+from serving.assets import Joined
 
 # Browsers offer Brotli only over HTTPS and to their own machine.
 ENCODINGS = ("br", "gzip")
@@ -20,11 +21,12 @@ _YEAR = 365 * 24 * 3600
 _WORTH_COMPRESSING = 1000
 
 
-def compress_responses(app: Dash) -> None:
+def compress_responses(app: Dash, assets: Sequence[Joined]) -> None:
     files = _StaticFiles()
     views = app.server.view_functions
     bundles = "/_dash-component-suites/<string:package_name>/<path:fingerprinted_path>"
-    read_bundle, read_asset = views[bundles], views["_dash_assets.static"]
+    read_bundle = views[bundles]
+    named = {file.name: file for file in assets}
 
     def bundle(package_name: str, fingerprinted_path: str) -> Response:
         path, versioned = check_fingerprint(fingerprinted_path)
@@ -36,13 +38,12 @@ def compress_responses(app: Dash) -> None:
             abort(404)
 
     def asset(filename: str) -> Response:
-        path = Path(safe_join(app.config.assets_folder, filename) or abort(404))
-        try:
-            key = (path, path.stat().st_mtime_ns)
-        except (OSError, ValueError):
-            abort(404)
+        file = named.get(filename) or abort(404)
         return files.serve(
-            key, lambda: read_asset(filename=filename), versioned="m" in request.args
+            filename,
+            lambda: Response(file.body, mimetype=mimetypes.guess_type(filename)[0]),
+            # During an upgrade, a page from one replica may ask another for its version.
+            versioned=request.args.get("v") == file.version,
         )
 
     def constant(view: Callable[[], Any]) -> Callable[[], Response]:

@@ -11,12 +11,13 @@ from flask import Response, abort, request
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from qpcore.deadline import time_limit
+from serving.assets import join
 from serving.compression import compress_responses
 from serving.headers import security_headers
 from serving.settings import Settings
 
 CALLBACK_PATH = "/_dash-update-component"
-_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css"}
 
 
 def build_site(
@@ -31,9 +32,12 @@ def build_site(
     # Windows takes these from its registry, which often says text/plain. Browsers then refuse them.
     for suffix, kind in _MEDIA_TYPES.items():
         mimetypes.add_type(kind, suffix)
+    script, style = join(assets, ".js"), join(assets, ".css")
     app = Dash(
         __name__,
-        assets_folder=str(assets),
+        include_assets_files=False,
+        external_scripts=[script.address(settings.prefix)],
+        external_stylesheets=[style.address(settings.prefix)],
         routes_pathname_prefix="/",
         requests_pathname_prefix=settings.prefix,
         health_endpoint="healthz",
@@ -56,7 +60,7 @@ def build_site(
         response.headers.setdefault("Cache-Control", "no-cache")
         return response
 
-    compress_responses(app)
+    compress_responses(app, [script, style])
     server.wsgi_app = _under_prefix(_timed(server.wsgi_app, settings.time_limit), settings.prefix)
     # Dash finishes setting itself up during its first request.
     server.test_client().get("/_dash-layout")

@@ -91,8 +91,9 @@ def test_the_command_serves_the_page_from_a_folder_with_clashing_names(programs,
 
         assets = re.findall(r'"/(assets/[^"?]+)\?', get("").decode())
         expected = [path for path in (ROOT / "assets").rglob("*") if path.suffix in (".css", ".js")]
-        assert {ROOT / asset for asset in assets} >= set(expected) != set()
-        assert all(get(asset) == (ROOT / asset).read_bytes() for asset in assets)
+        served = b"".join(map(get, assets))
+        assert expected
+        assert [path for path in expected if path.read_bytes() not in served] == []
         assert json.loads(get("_dash-layout"))["props"]["children"]
 
 

@@ -47,7 +47,7 @@ def test_a_file_is_compressed_once_however_its_address_is_spelled(client, monkey
         compression.gzip, "compress", lambda data, *_, **__: calls.append(data) or data
     )
     for n in range(3):
-        for address in (f"/assets/{'./' * n}page.js?m={n}", re.sub(r"m\d+\.", f"m{n}.", bundle)):
+        for address in (f"/assets/page.js?v={n}", re.sub(r"m\d+\.", f"m{n}.", bundle)):
             assert client.get(address, headers=GZIP).status_code == 200
     assert len(calls) == 2
 
@@ -82,11 +82,31 @@ def test_scripts_have_their_type_whatever_the_system_says(request):
     assert {client.get(script).mimetype for script in scripts} == {"text/javascript"}
 
 
-def test_an_edited_file_is_read_again(client, tmp_path):
-    client.get("/assets/page.js")
-    (tmp_path / "assets" / "page.js").write_bytes(b"edited")
+def own_files(client):
+    return re.findall(r'"(/assets/[^"]+)"', client.get("/").text)
+
+
+def test_the_pages_own_files_come_as_one_style_sheet_and_one_script(tmp_path):
+    (tmp_path / "a").mkdir()
+    for name in ("a/b.js", "a/a.js", "z.js", "a/a.css", "z.css"):
+        (tmp_path / name).write_text(name)
+    client = build(Settings(), tmp_path).test_client()
+    style, script = map(client.get, own_files(client))
+    assert (style.mimetype, style.text) == ("text/css", "z.css\na/a.css")
+    assert (script.mimetype, script.text) == ("text/javascript", "z.js\na/a.js\na/b.js")
+
+
+def test_an_address_follows_the_text_and_is_kept_only_with_that_text(client, tmp_path):
+    before = own_files(client)
     os.utime(tmp_path / "assets" / "page.js", (0, 0))
-    assert client.get("/assets/page.js").data == b"edited"
+    assert own_files(build(Settings(), tmp_path / "assets").test_client()) == before
+
+    (tmp_path / "assets" / "page.js").write_bytes(b"edited")
+    upgraded = build(Settings(), tmp_path / "assets").test_client()
+    old, new = upgraded.get(before[-1]), upgraded.get(own_files(upgraded)[-1])
+    assert new.data == b"edited"
+    assert new.cache_control.immutable
+    assert old.cache_control.no_cache
 
 
 @pytest.mark.parametrize(
