@@ -13,6 +13,7 @@ from layouts.page import colour_variables
 from qpcore.plots.locus_animation import animation
 from qpcore.plots.theme import FONT
 from qpcore.text import mathml
+from serving.assets import join
 
 _HERE = Path(__file__).resolve().parent
 # assets/ stands beside callbacks/, in a checkout and in an installed wheel alike.
@@ -33,12 +34,12 @@ def document(problem: Problem, ranges: object) -> str:
         title=html.escape(_title(problem)),
         theme=problem.theme,
         variables=f"--font:{FONT};{colour_variables(problem.theme)}",
-        styles=_player("*.css"),
+        styles=join(_PLAYER, ".css").body.decode(),
         formula=mathml(problem.system, gain=problem.sweeps_gain),
         settings=html.escape(_settings(problem)),
         scene=to_json_plotly(scene).replace("<", r"\u003c"),
         plotly=_inline(get_plotlyjs()),
-        player=_inline(_player("*.js")),
+        player=_inline(join(_PLAYER, ".js").body.decode()),
     )
 
 
@@ -53,10 +54,6 @@ def _settings(problem: Problem) -> str:
     fixed = [("h", problem.delay)] if problem.sweeps_gain else []
     fixed += problem.parameters.items()
     return ", ".join(f"{name} = {value:.6g}".replace("-", "−") for name, value in fixed)
-
-
-def _player(pattern: str) -> str:
-    return "\n".join(path.read_text(encoding="utf-8") for path in sorted(_PLAYER.glob(pattern)))
 
 
 def _inline(code: str) -> str:

@@ -113,6 +113,7 @@ def test_an_address_follows_the_text_and_is_kept_only_with_that_text(client, tmp
     "path",
     [
         "/assets/absent.js",
+        "/assets/./page.js",
         "/assets/../outside.js",
         "/assets/%00.js",
         "/assets/.",
